@@ -17,7 +17,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["www/**/*.ts", "scripts/**/*.ts"],
+    files: ["www/**/*.{ts,tsx}", "scripts/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/await-thenable": "error",
