@@ -1,0 +1,42 @@
+//! The tables that give each function name, and each closure's code, its one [`Callee`].
+
+use super::{Callee, Lambda};
+use crate::bif::Bif;
+use crate::term::Term;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+#[derive(Default)]
+pub struct Callees {
+    exports: RefCell<FxHashMap<(Term, Term, usize), &'static Callee>>,
+    lambdas: RefCell<FxHashMap<(Term, usize, Lambda), &'static Callee>>,
+}
+
+impl Callees {
+    #[inline]
+    pub fn find(&self, module: Term, name: Term, arity: usize) -> Option<&'static Callee> {
+        self.exports.borrow().get(&(module, name, arity)).copied()
+    }
+
+    /// The callee of `module:name/arity`, defined or not.
+    pub fn export(&self, module: Term, name: Term, arity: usize) -> &'static Callee {
+        let new = || Callee::leak(module, name, arity, None, None);
+        self.exports.borrow_mut().entry((module, name, arity)).or_insert_with(new)
+    }
+
+    /// The callee of a closure, whether or not its module is loaded. `arity` leaves out the environment.
+    pub fn lambda(&self, module: Term, arity: usize, lambda: Lambda) -> &'static Callee {
+        let new = || Callee::leak(module, Term::NIL, arity, Some(lambda), None);
+        self.lambdas.borrow_mut().entry((module, arity, lambda)).or_insert_with(new)
+    }
+
+    pub(crate) fn add_builtin(&self, module: Term, name: Term, arity: usize, bif: Bif) {
+        let callee = Callee::leak(module, name, arity, None, Some(bif));
+        let earlier = self.exports.borrow_mut().insert((module, name, arity), callee);
+        assert!(earlier.is_none(), "{module:?}:{name:?}/{arity} is registered twice");
+    }
+
+    pub fn builtins(&self) -> Vec<&'static Callee> {
+        self.exports.borrow().values().copied().filter(|callee| callee.bif.is_some()).collect()
+    }
+}

@@ -1,0 +1,176 @@
+//! Copies of terms: to another process's heap, and into blocks of their own for tables and timers.
+
+use super::{Block, Heap, WORD, copy_words};
+use crate::term::{Header, Kind, OffHeap, Space, Term, tag};
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+/// The words of a pointer's object, and how many of them come before the first that may hold a pointer.
+#[inline(always)]
+fn extent(term: Term) -> (usize, usize) {
+    term.header().map_or((2, 0), |header| (1 + header.size(), 1 + header.raw_words()))
+}
+
+/// The words that a copy takes if it shares whatever lies in the `shared` spaces. Stops counting above `most`.
+#[inline]
+fn size(root: Term, shared: u64, most: usize) -> usize {
+    let is_copied = |term: Term| !term.is_immediate() && !term.is_in(shared);
+    let mut pending = SmallVec::<[Term; 16]>::new();
+    let mut next = Some(root).filter(|&term| is_copied(term));
+    let mut total = 0;
+    while let Some(term) = next.take().or_else(|| pending.pop()).filter(|_| total <= most) {
+        let (words, raw) = extent(term);
+        total += words;
+        // Backwards, so that a list's head is done before its tail and a long list keeps `pending` short.
+        for index in (raw..words).rev() {
+            // SAFETY: within the object (the term invariant).
+            let child = unsafe { *term.address().add(index) };
+            if is_copied(child) {
+                pending.extend(next.replace(child));
+            }
+        }
+    }
+    total
+}
+
+/// The words that a term takes if nothing in it is shared, or some number above `most`.
+pub fn flat_size(term: Term, most: usize) -> usize {
+    size(term, 0, most)
+}
+
+/// Copies breadth first, using the copy itself as the queue. Calls `held` for each resource object made.
+///
+/// # Safety
+/// `start` has room for `size(root, shared)` words.
+#[inline]
+unsafe fn copy_into(
+    root: Term,
+    start: *mut Term,
+    shared: u64,
+    space: Space,
+    mut held: impl FnMut(*mut Term),
+) -> Term {
+    let mut top = start;
+    // SAFETY: each object is copied once for each time `size` counted it, and the scan reads only what was copied.
+    unsafe {
+        let shallow = |term: Term, top: &mut *mut Term| {
+            if term.is_immediate() || term.is_in(shared) {
+                return term;
+            }
+            let (words, _) = extent(term);
+            let copy = Term::pointer(*top, term.word() & tag::PRIMARY_MASK, space);
+            copy_words(term.address(), *top, words);
+            *top = top.add(words);
+            copy
+        };
+        let copy = shallow(root, &mut top);
+        let mut scan = start;
+        while scan < top {
+            match Header::from_word(*scan) {
+                Some(header) => {
+                    if header.kind() == Kind::Resource {
+                        Rc::increment_strong_count(OffHeap::held_by(scan));
+                        held(scan);
+                    }
+                    scan = scan.add(header.raw_words());
+                }
+                None => *scan = shallow(*scan, &mut top),
+            }
+            scan = scan.add(1);
+        }
+        copy
+    }
+}
+
+impl Heap {
+    /// A copy of a term from elsewhere. Literals are shared instead.
+    #[inline]
+    pub fn copy(&self, term: Term) -> Term {
+        if term.is_immediate() {
+            term
+        } else {
+            self.copy_sized(term, size(term, Space::Literal as u64, usize::MAX))
+        }
+    }
+
+    /// Like [`Heap::copy`], unless the copy would take more than `most_bytes`. A small term with much sharing can.
+    #[inline]
+    pub fn copy_within(&self, term: Term, most_bytes: usize) -> Option<Term> {
+        let words = size(term, Space::Literal as u64, most_bytes / WORD);
+        (words <= most_bytes / WORD).then(|| self.copy_sized(term, words))
+    }
+
+    fn copy_sized(&self, term: Term, words: usize) -> Term {
+        // SAFETY: `words` is the size of this very copy; `held` is given resource objects.
+        unsafe {
+            let held = |resource| self.adopt(resource, (*OffHeap::held_by(resource)).bytes());
+            copy_into(term, self.allocate(words), Space::Literal as u64, self.space(), held)
+        }
+    }
+}
+
+/// A term in a block of its own, which no collector moves and which refers to no other block.
+pub struct Owned {
+    term: Term,
+    block: Block,
+    has_resources: bool,
+}
+
+impl Owned {
+    pub fn new(term: Term) -> Owned {
+        Owned::in_space(term, Space::Young)
+    }
+
+    /// A copy that processes may refer to without copying. It must outlive their references to it.
+    pub fn literal(term: Term) -> Owned {
+        Owned::in_space(term, Space::Literal)
+    }
+
+    fn in_space(term: Term, space: Space) -> Owned {
+        let block = Block::new(size(term, 0, usize::MAX));
+        let mut has_resources = false;
+        // SAFETY: the block has the size of this very copy.
+        let term =
+            unsafe { copy_into(term, block.range().start, 0, space, |_| has_resources = true) };
+        Owned { term, block, has_resources }
+    }
+
+    /// The term where it lies, to be read. No part of it may be put on a heap except through [`Heap::copy`].
+    #[inline]
+    pub fn term(&self) -> Term {
+        self.term
+    }
+
+    pub fn words(&self) -> usize {
+        self.block.words
+    }
+
+    pub fn address_range(&self) -> std::ops::Range<usize> {
+        self.block.range().start as usize..self.block.range().end as usize
+    }
+
+    /// Faster than [`Heap::copy`], because the size is known.
+    #[inline]
+    pub fn copy_to(&self, heap: &Heap) -> Term {
+        if self.term.is_immediate() || self.term.is_in(Space::Literal as u64) {
+            return self.term;
+        }
+        heap.copy_sized(self.term, self.block.words)
+    }
+}
+
+impl Drop for Owned {
+    fn drop(&mut self) {
+        let std::ops::Range { mut start, end } = self.block.range();
+        while self.has_resources && start < end {
+            // SAFETY: the block is a run of whole objects, and each resource object in it holds one count.
+            unsafe {
+                let header = Header::from_word(*start);
+                if header.is_some_and(|header| header.kind() == Kind::Resource) {
+                    Rc::decrement_strong_count(OffHeap::held_by(start));
+                }
+                start = start.add(1 + header.map_or(0, Header::raw_words));
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! A BEAM virtual machine. It knows no browser and no notebook: see [`Host`] for all that it needs.
+
+#![deny(unsafe_code)]
+
+include!(concat!(env!("OUT_DIR"), "/atom_macro.rs"));
+
+mod bif;
+mod code;
+mod fault;
+mod heap;
+mod host;
+mod limits;
+mod term;
+mod vm;
+
+pub use host::Host;
+pub use vm::Vm;

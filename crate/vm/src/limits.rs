@@ -1,0 +1,19 @@
+//! Every limit of the VM. docs/limits.md states them for users.
+
+/// Bytes of heaps, stacks, binaries and tables in all, until the host sets another limit.
+pub const DEFAULT_MEMORY: usize = 1 << 30;
+/// The length of a bitstring in bits has to fit a 32-bit `usize`.
+pub const BINARY_BYTES: usize = (1 << 29) - 1;
+/// A binary up to this size lives on its process's heap; a larger one is shared.
+pub const HEAP_BINARY_BYTES: usize = 64;
+pub const INTEGER_BITS: u64 = 64 * ((1 << 19) - 1);
+pub const TUPLE_ARITY: usize = (1 << 24) - 1;
+pub const FUNCTION_ARITY: usize = 255;
+pub const FLAT_MAP_KEYS: usize = 32;
+pub const ATOMS: usize = 1 << 20;
+pub const ATOM_CHARACTERS: usize = 255;
+pub const PROCESSES: usize = 1 << 18;
+pub const REGISTERS: usize = 1024;
+pub const BACKTRACE_DEPTH: usize = 64;
+/// Reductions that a process may spend before the next one gets its turn.
+pub const REDUCTIONS_PER_TURN: i32 = 4000;

@@ -1,0 +1,89 @@
+//! Atoms: an index into a table of names that only grows. A VM keeps to one thread, and the table is the thread's.
+
+use super::{Term, tag};
+use crate::fault::{Outcome, SYSTEM_LIMIT};
+use crate::limits;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+/// The atoms that the VM's source names with the `atom!` macro, gathered by build.rs.
+pub mod known {
+    use super::Term;
+    include!(concat!(env!("OUT_DIR"), "/known_atoms.rs"));
+}
+
+struct Table {
+    names: Vec<&'static str>,
+    atoms: FxHashMap<&'static str, Term>,
+}
+
+impl Table {
+    fn new() -> Table {
+        let atoms = known::NAMES
+            .iter()
+            .zip(0..)
+            .map(|(&name, index)| (name, Term::from_atom_index(index)))
+            .collect();
+        Table { names: known::NAMES.to_vec(), atoms }
+    }
+}
+
+thread_local! {
+    static TABLE: RefCell<Table> = RefCell::new(Table::new());
+}
+
+pub fn atom_count() -> usize {
+    TABLE.with_borrow(|table| table.names.len())
+}
+
+impl Term {
+    pub(crate) const fn from_atom_index(index: u32) -> Term {
+        Term((index as u64) << tag::BITS | tag::ATOM)
+    }
+
+    /// The atom with this name, or `system_limit` if the name is too long or the table full.
+    pub fn atom(name: &str) -> Outcome {
+        TABLE.with_borrow_mut(|table| {
+            if let Some(&atom) = table.atoms.get(name) {
+                return Ok(atom);
+            }
+            if table.names.len() >= limits::ATOMS || name.chars().count() > limits::ATOM_CHARACTERS
+            {
+                return Err(SYSTEM_LIMIT);
+            }
+            let atom = Term::from_atom_index(table.names.len() as u32);
+            let name = &*name.to_owned().leak();
+            table.names.push(name);
+            table.atoms.insert(name, atom);
+            Ok(atom)
+        })
+    }
+
+    pub fn existing_atom(name: &str) -> Option<Term> {
+        TABLE.with_borrow(|table| table.atoms.get(name).copied())
+    }
+
+    #[inline(always)]
+    pub const fn is_atom(self) -> bool {
+        self.0 & tag::MASK == tag::ATOM
+    }
+
+    pub fn atom_name(self) -> Option<&'static str> {
+        self.is_atom()
+            .then(|| TABLE.with_borrow(|table| table.names[(self.0 >> tag::BITS) as usize]))
+    }
+
+    #[inline(always)]
+    pub const fn boolean(value: bool) -> Term {
+        Term::from_atom_index(value as u32)
+    }
+
+    #[inline(always)]
+    pub const fn as_bool(self) -> Option<bool> {
+        match self {
+            atom!("true") => Some(true),
+            atom!("false") => Some(false),
+            _ => None,
+        }
+    }
+}

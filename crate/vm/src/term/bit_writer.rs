@@ -1,0 +1,65 @@
+//! Writes bits, at any alignment, into bytes that start as zeros.
+
+use super::Bits;
+
+pub struct BitWriter<'a> {
+    bytes: &'a mut [u8],
+    position: usize,
+}
+
+impl<'a> BitWriter<'a> {
+    /// Everything from bit `position` on must be zero. Writing past the end panics.
+    #[inline(always)]
+    pub fn new(bytes: &'a mut [u8], position: usize) -> BitWriter<'a> {
+        BitWriter { bytes, position }
+    }
+
+    /// The low `len` bits of the value, at most 64, most significant first.
+    #[inline]
+    pub fn uint(&mut self, value: u64, mut len: usize) {
+        while len > 0 {
+            let free = 8 - self.position % 8;
+            let count = free.min(len);
+            len -= count;
+            let piece = (value >> len) as u8 & 0xFF >> (8 - count);
+            self.bytes[self.position / 8] |= piece << (free - count);
+            self.position += count;
+        }
+    }
+
+    #[inline]
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        if self.position.is_multiple_of(8) {
+            let room = &mut self.bytes[self.position / 8..][..bytes.len()];
+            // In wasm a bulk copy leaves compiled code, which costs more than a short loop does.
+            if bytes.len() <= 16 {
+                room.iter_mut().zip(bytes).for_each(|(out, &byte)| *out |= byte);
+            } else {
+                room.copy_from_slice(bytes);
+            }
+            self.position += 8 * bytes.len();
+        } else {
+            bytes.iter().for_each(|&byte| self.uint(byte.into(), 8));
+        }
+    }
+
+    #[inline]
+    pub fn bits(&mut self, bits: Bits) {
+        match bits.aligned() {
+            Some(bytes) => self.bytes(bytes),
+            None => self.ragged_bits(bits),
+        }
+    }
+
+    fn ragged_bits(&mut self, bits: Bits) {
+        let mut start = 0;
+        if let Some(whole) = bits.slice(0, bits.len() & !7).aligned() {
+            self.bytes(whole);
+            start = 8 * whole.len();
+        }
+        for at in (start..bits.len()).step_by(64) {
+            let len = (bits.len() - at).min(64);
+            self.uint(bits.slice(at, len).to_u64(), len);
+        }
+    }
+}

@@ -1,0 +1,406 @@
+//! Bitstrings. A short one lies on the heap; a long one is a slice of a shared buffer.
+//!
+//! A buffer never moves or grows, so slices hold plain addresses. Appending to the slice that ends where the buffer's
+//! used part ends writes into the spare room, which no other slice can see; any other append copies to a buffer twice
+//! the size.
+
+use super::{BitWriter, Kind, OffHeap, Term};
+use crate::fault::{BADARG, Outcome, SYSTEM_LIMIT};
+use crate::heap::{Heap, usage};
+use crate::limits;
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::cmp::Ordering;
+
+/// A run of bits where it lies.
+#[derive(Clone, Copy)]
+pub struct Bits<'a> {
+    /// Exactly the bytes that hold the bits.
+    bytes: &'a [u8],
+    /// Bits to skip in the first byte.
+    offset: usize,
+    len: usize,
+}
+
+impl<'a> Bits<'a> {
+    #[inline]
+    pub fn new(bytes: &'a [u8]) -> Bits<'a> {
+        Bits { bytes, offset: 0, len: bytes.len() * 8 }
+    }
+
+    /// # Safety
+    /// The addresses, in bits, bound a part of one live allocation.
+    #[inline(always)]
+    unsafe fn between(start: u64, end: u64) -> Bits<'a> {
+        let (offset, len) = (start as usize & 7, (end - start) as usize);
+        let size = (offset as u64 + end - start).div_ceil(8) as usize;
+        // SAFETY: as the caller promised.
+        Bits {
+            bytes: unsafe { std::slice::from_raw_parts((start >> 3) as usize as *const u8, size) },
+            offset,
+            len,
+        }
+    }
+
+    #[inline(always)]
+    fn start(self) -> u64 {
+        ((self.bytes.as_ptr() as usize as u64) << 3) + self.offset as u64
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// Panics if the range is out of bounds.
+    #[inline]
+    pub fn slice(self, start: usize, len: usize) -> Bits<'a> {
+        assert!(start <= self.len && len <= self.len - start);
+        let first = self.offset + start;
+        Bits { bytes: &self.bytes[first / 8..(first + len).div_ceil(8)], offset: first % 8, len }
+    }
+
+    /// The bytes, if the bits start and end on byte boundaries.
+    #[inline(always)]
+    pub fn aligned(self) -> Option<&'a [u8]> {
+        ((self.offset | self.len) & 7 == 0).then_some(self.bytes)
+    }
+
+    /// The bits as bytes, the last one padded with zeros.
+    #[inline]
+    pub fn to_bytes(self) -> Cow<'a, [u8]> {
+        self.aligned().map_or_else(|| Cow::Owned(self.realign()), Cow::Borrowed)
+    }
+
+    fn realign(self) -> Vec<u8> {
+        let mut bytes = vec![0; self.len.div_ceil(8)];
+        BitWriter::new(&mut bytes, 0).bits(self);
+        bytes
+    }
+
+    /// At most 64 bits as a big-endian number.
+    #[inline]
+    pub fn to_u64(self) -> u64 {
+        debug_assert!(self.len <= 64);
+        let Some((&first, rest)) = self.bytes.split_first().filter(|_| self.len > 0) else {
+            return 0;
+        };
+        let first = u64::from(first & 0xFF >> self.offset);
+        let spare = self.bytes.len() * 8 - self.offset - self.len;
+        let Some((&last, middle)) = rest.split_last() else { return first >> spare };
+        let leading = middle.iter().fold(first, |value, &byte| value << 8 | u64::from(byte));
+        leading << (8 - spare) | u64::from(last) >> spare
+    }
+
+    pub fn compare(self, other: Bits) -> Ordering {
+        if let (Some(a), Some(b)) = (self.aligned(), other.aligned()) {
+            return a.cmp(b);
+        }
+        let common = self.len.min(other.len);
+        let word = |bits: Bits, at: usize| bits.slice(at, (common - at).min(64)).to_u64();
+        let mut words = (0..common).step_by(64).map(|at| word(self, at).cmp(&word(other, at)));
+        words.find(|order| order.is_ne()).unwrap_or(self.len.cmp(&other.len))
+    }
+}
+
+impl PartialEq for Bits<'_> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.len == other.len && self.compare(*other).is_eq()
+    }
+}
+
+pub(crate) struct Buffer {
+    bytes: *mut [u8],
+    /// The address, in bits, where the spare room starts. The room is all zeros.
+    used: Cell<u64>,
+}
+
+impl Buffer {
+    fn new(bytes: Box<[u8]>, len: usize) -> Buffer {
+        let bytes = Box::into_raw(bytes);
+        Buffer { bytes, used: Cell::new(((bytes.cast::<u8>() as usize as u64) << 3) + len as u64) }
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.bytes.len()
+    }
+
+    fn start(&self) -> u64 {
+        (self.bytes.cast::<u8>() as usize as u64) << 3
+    }
+
+    /// Takes `len` bits of the spare room, if there are as many and the room starts at `end`.
+    #[inline]
+    fn extend<'a>(&self, end: u64, len: usize) -> Option<BitWriter<'a>> {
+        let new_end = end + len as u64;
+        if end != self.used.get() || new_end > self.start() + 8 * self.capacity() as u64 {
+            return None;
+        }
+        self.used.set(new_end);
+        let size = (new_end.div_ceil(8) - end / 8) as usize;
+        // SAFETY: within the buffer, as checked above; no slice reaches past `used`, so the bits are ours alone.
+        let room = unsafe { std::slice::from_raw_parts_mut((end / 8) as usize as *mut u8, size) };
+        Some(BitWriter::new(room, end as usize & 7))
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        // SAFETY: the pointer came from `Box::into_raw` in `new`.
+        drop(unsafe { Box::from_raw(self.bytes) });
+    }
+}
+
+impl Term {
+    #[inline(always)]
+    pub fn is_bitstring(self) -> bool {
+        matches!(self.kind(), Some(Kind::Slice | Kind::HeapBits))
+    }
+
+    #[inline(always)]
+    pub fn is_binary(self) -> bool {
+        self.as_bits().is_some_and(|bits| bits.len % 8 == 0)
+    }
+
+    #[inline(always)]
+    pub fn as_bits<'a>(self) -> Option<Bits<'a>> {
+        // SAFETY: both kinds have these fields, and they describe bytes that the object holds or keeps alive.
+        unsafe {
+            match self.kind()? {
+                Kind::Slice => Some(Bits::between((*self.field(0)).0, (*self.field(1)).0)),
+                Kind::HeapBits => {
+                    let len = (*self.field(0)).0 as usize;
+                    let bytes =
+                        std::slice::from_raw_parts(self.field(0).add(1).cast(), len.div_ceil(8));
+                    Some(Bits { bytes, offset: 0, len })
+                }
+                _ => None,
+            }
+        }
+    }
+
+    /// The bytes of a binary. They are copied only if the binary starts inside a byte.
+    #[inline]
+    pub fn as_bytes<'a>(self) -> Option<Cow<'a, [u8]>> {
+        self.as_bits().filter(|bits| bits.len % 8 == 0).map(Bits::to_bytes)
+    }
+
+    /// What keeps the bytes of a bitstring alive.
+    #[inline(always)]
+    fn owner(self) -> Term {
+        self.body(Kind::Slice).map_or(self, |body| body[2])
+    }
+
+    fn buffer<'a>(self) -> Option<&'a Buffer> {
+        match self.owner().off_heap()? {
+            OffHeap::Buffer(buffer) => Some(buffer),
+            OffHeap::Value { .. } => None,
+        }
+    }
+
+    /// The size of the shared buffer that a bitstring keeps alive, if it is not on the heap.
+    pub fn shared_bytes(self) -> Option<usize> {
+        self.buffer().map(Buffer::capacity)
+    }
+
+    #[inline(always)]
+    pub fn as_match_context<'a>(self) -> Option<&'a MatchContext> {
+        // SAFETY: the body of this kind has the layout of `MatchContext`.
+        (self.kind()? == Kind::MatchContext).then(|| unsafe { &*self.field(0).cast() })
+    }
+}
+
+/// A position in a bitstring that is being matched. The only term that changes in place.
+#[repr(C)]
+pub struct MatchContext {
+    start: u64,
+    end: u64,
+    position: Cell<u64>,
+    owner: Term,
+}
+
+impl MatchContext {
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        (self.end - self.position.get()) as usize
+    }
+
+    /// The next `len` bits, if there are as many.
+    #[inline(always)]
+    pub fn peek<'a>(&self, len: usize) -> Option<Bits<'a>> {
+        let position = self.position.get();
+        // SAFETY: the position stays between the start and the end of bytes that `owner` keeps alive.
+        (len <= self.remaining()).then(|| unsafe { Bits::between(position, position + len as u64) })
+    }
+
+    #[inline(always)]
+    pub fn take<'a>(&self, len: usize) -> Option<Bits<'a>> {
+        self.peek(len).inspect(|_| self.position.set(self.position.get() + len as u64))
+    }
+
+    #[inline(always)]
+    pub fn rest<'a>(&self) -> Bits<'a> {
+        // SAFETY: as in `peek`.
+        unsafe { Bits::between(self.position.get(), self.end) }
+    }
+
+    #[inline(always)]
+    pub fn offset(&self) -> usize {
+        (self.position.get() - self.start) as usize
+    }
+
+    #[inline(always)]
+    pub fn seek(&self, offset: usize) {
+        self.position.set(self.end.min(self.start + offset as u64));
+    }
+
+    /// Takes the next `len` bits as a term.
+    #[inline]
+    pub fn take_term(&self, heap: &Heap, len: usize) -> Option<Term> {
+        self.take(len).map(|bits| heap.part_of(self.owner, bits))
+    }
+
+    pub fn rest_term(&self, heap: &Heap) -> Term {
+        heap.part_of(self.owner, self.rest())
+    }
+
+    /// Follows the owner, which the collector has moved. If it holds the bytes itself, they moved with it.
+    pub(crate) fn relocate(&mut self, moved: impl FnOnce(Term) -> Term) {
+        let before = self.owner;
+        self.owner = moved(before);
+        if self.owner.kind() == Some(Kind::HeapBits) {
+            let bits = |term: Term| (term.address() as usize as u64) << 3;
+            let distance = bits(self.owner).wrapping_sub(bits(before));
+            for address in [&mut self.start, &mut self.end, self.position.get_mut()] {
+                *address = address.wrapping_add(distance);
+            }
+        }
+    }
+}
+
+const HEAP_BITS: usize = 8 * limits::HEAP_BINARY_BYTES;
+
+impl Heap {
+    #[inline]
+    fn heap_bits(&self, len: usize, fill: impl FnOnce(&mut BitWriter)) -> Term {
+        self.object_with(Kind::HeapBits, 1 + len.div_ceil(64), Term(0), |body| {
+            body[0] = Term(len as u64);
+            // SAFETY: the words after the length hold at least `len` bits, and any bytes are valid in them.
+            let bytes = unsafe {
+                std::slice::from_raw_parts_mut(body.as_mut_ptr().add(1).cast(), len.div_ceil(8))
+            };
+            fill(&mut BitWriter::new(bytes, 0));
+        })
+    }
+
+    #[inline]
+    fn slice(&self, owner: Term, start: u64, len: usize) -> Term {
+        self.object(Kind::Slice, &[&[Term(start), Term(start + len as u64), owner]])
+    }
+
+    fn shared(&self, bytes: Box<[u8]>, len: usize) -> Term {
+        let buffer = Buffer::new(bytes, len);
+        let start = buffer.start();
+        self.slice(self.hold(OffHeap::Buffer(buffer)), start, len)
+    }
+
+    /// `bits` lie in the bytes of `owner`.
+    #[inline]
+    fn part_of(&self, owner: Term, bits: Bits) -> Term {
+        if bits.len <= HEAP_BITS {
+            self.heap_bits(bits.len, |writer| writer.bits(bits))
+        } else {
+            self.slice(owner, bits.start(), bits.len)
+        }
+    }
+
+    pub fn binary(&self, bytes: &[u8]) -> Term {
+        self.bitstring(Bits::new(bytes))
+    }
+
+    /// A binary that takes over the vector's allocation.
+    pub fn binary_from(&self, bytes: Vec<u8>) -> Term {
+        let len = bytes.len() * 8;
+        if len <= HEAP_BITS { self.binary(&bytes) } else { self.shared(bytes.into(), len) }
+    }
+
+    pub fn bitstring(&self, bits: Bits) -> Term {
+        if bits.len <= HEAP_BITS {
+            self.heap_bits(bits.len, |writer| writer.bits(bits))
+        } else {
+            self.shared(bits.to_bytes().into(), bits.len)
+        }
+    }
+
+    /// A bitstring of `len` bits that `fill` writes in place, or `system_limit` if it is too large.
+    #[inline]
+    pub fn bitstring_with(&self, len: u64, fill: impl FnOnce(&mut BitWriter)) -> Outcome {
+        self.bitstring_with_room(len, 0, fill)
+    }
+
+    #[inline]
+    fn bitstring_with_room(
+        &self,
+        len: u64,
+        room: u64,
+        fill: impl FnOnce(&mut BitWriter),
+    ) -> Outcome {
+        if len <= HEAP_BITS as u64 {
+            return Ok(self.heap_bits(len as usize, fill));
+        }
+        let size = usage::check_binary(len.div_ceil(8))?;
+        let mut bytes = vec![0; usage::check_binary((len + room).div_ceil(8)).unwrap_or(size)]
+            .into_boxed_slice();
+        fill(&mut BitWriter::new(&mut bytes[..size], 0));
+        Ok(self.shared(bytes, len as usize))
+    }
+
+    /// `front` followed by the `len` bits that `fill` writes, in amortised time proportional to `len`.
+    #[inline]
+    pub fn append(&self, front: Term, len: u64, fill: impl FnOnce(&mut BitWriter)) -> Outcome {
+        let bits = front.as_bits().ok_or(BADARG)?;
+        let total = (bits.len as u64)
+            .checked_add(len)
+            .filter(|&total| total <= 8 * limits::BINARY_BYTES as u64);
+        let total = total.ok_or(SYSTEM_LIMIT)?;
+        let end = bits.start() + bits.len as u64;
+        if let Some(mut room) = front.buffer().and_then(|buffer| buffer.extend(end, len as usize)) {
+            fill(&mut room);
+            return Ok(self.slice(front.owner(), bits.start(), total as usize));
+        }
+        self.bitstring_with_room(total, total, |writer| {
+            writer.bits(bits);
+            fill(writer);
+        })
+    }
+
+    /// A part of a bitstring, given in bits, that shares its bytes if it is long.
+    #[inline]
+    pub fn sub_bits(&self, whole: Term, start: usize, len: usize) -> Option<Term> {
+        let bits = whole.as_bits().filter(|bits| start <= bits.len && len <= bits.len - start)?;
+        Some(if len == bits.len {
+            whole
+        } else {
+            self.part_of(whole.owner(), bits.slice(start, len))
+        })
+    }
+
+    /// A part of a bitstring, given in bytes.
+    #[inline]
+    pub fn sub_binary(&self, whole: Term, start: usize, len: usize) -> Option<Term> {
+        self.sub_bits(whole, start.checked_mul(8)?, len.checked_mul(8)?)
+    }
+
+    #[inline(always)]
+    pub fn match_context(&self, bitstring: Term) -> Option<Term> {
+        let bits = bitstring.as_bits()?;
+        let (start, end) = (Term(bits.start()), Term(bits.start() + bits.len as u64));
+        Some(self.object(Kind::MatchContext, &[&[start, end, start, bitstring.owner()]]))
+    }
+}

@@ -1,0 +1,222 @@
+//! Equality and the order of terms.
+
+use super::arithmetic::small;
+use super::{Kind, Map, Term, Type};
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+use smallvec::SmallVec;
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+use std::hash::{Hash, Hasher};
+
+/// Whether an integer can equal a float.
+#[derive(Clone, Copy, PartialEq)]
+enum Numbers {
+    ByValue,
+    /// The order of map keys, in which every integer comes before every float.
+    ByType,
+}
+
+impl Term {
+    /// `=:=`
+    #[inline(always)]
+    pub fn exact_eq(self, other: Term) -> bool {
+        self == other
+            || self.0 & other.0 & super::tag::PRIMARY_MASK != 0 && objects_equal(self, other)
+    }
+
+    /// `==`
+    #[inline]
+    pub fn loose_eq(self, other: Term) -> bool {
+        self == other
+            || !(self.is_immediate() && other.is_immediate()) && self.compare(other).is_eq()
+    }
+
+    /// The order of `<`, in which 1 and 1.0 are equal.
+    #[inline(always)]
+    pub fn compare(self, other: Term) -> Ordering {
+        small::both(self, other)
+            .map_or_else(|| order(self, other, Numbers::ByValue), |(a, b)| a.cmp(&b))
+    }
+
+    /// The order of map keys, in which only exactly equal terms are equal.
+    #[inline]
+    pub fn compare_exact(self, other: Term) -> Ordering {
+        small::both(self, other)
+            .map_or_else(|| order(self, other, Numbers::ByType), |(a, b)| a.cmp(&b))
+    }
+}
+
+fn objects_equal(a: Term, b: Term) -> bool {
+    let mut pending = SmallVec::<[(&[Term], &[Term]); 8]>::new();
+    let (mut xs, mut ys) = (std::slice::from_ref(&a), std::slice::from_ref(&b));
+    loop {
+        let ([a, more_xs @ ..], [b, more_ys @ ..]) = (xs, ys) else {
+            let Some(next) = pending.pop() else { return true };
+            (xs, ys) = next;
+            continue;
+        };
+        (xs, ys) = (more_xs, more_ys);
+        if a == b {
+            continue;
+        }
+        let children = match (a.as_cell(), b.as_cell(), a.header(), b.header()) {
+            (Some(a), Some(b), ..) => (&a[..], &b[..]),
+            // Equal maps have the same shape, so these kinds are equal if all their words are.
+            (.., Some(x), Some(y)) if x.kind() <= Kind::Foreign => {
+                match (a.body(x.kind()), b.body(x.kind())) {
+                    (Some(a), Some(b)) if x == y => (a, b),
+                    _ => return false,
+                }
+            }
+            (.., Some(_), Some(_)) if leaves_equal(*a, *b) => continue,
+            _ => return false,
+        };
+        if !xs.is_empty() {
+            pending.push((xs, ys));
+        }
+        (xs, ys) = children;
+    }
+}
+
+fn leaves_equal(a: Term, b: Term) -> bool {
+    match (a.as_bits(), b.as_bits()) {
+        (Some(a), Some(b)) => a == b,
+        _ => a.kind() == b.kind() && compare_leaves(a, b, a.type_of()).is_eq(),
+    }
+}
+
+fn order(a: Term, b: Term, mut numbers: Numbers) -> Ordering {
+    let mut pending = SmallVec::<[(&[Term], &[Term], Numbers); 8]>::new();
+    // Large maps have to be sorted to be compared; a scratch heap holds the sorted copies.
+    let mut scratch = None;
+    let (mut xs, mut ys) = (std::slice::from_ref(&a), std::slice::from_ref(&b));
+    loop {
+        let ([a, more_xs @ ..], [b, more_ys @ ..]) = (xs, ys) else {
+            let Some(next) = pending.pop() else { return Equal };
+            (xs, ys, numbers) = next;
+            continue;
+        };
+        let (a, b) = (*a, *b);
+        (xs, ys) = (more_xs, more_ys);
+        if a == b {
+            continue;
+        }
+        let mut descend = |children: (&'static [Term], &'static [Term]), how: Option<Numbers>| {
+            if !xs.is_empty() {
+                pending.push((xs, ys, numbers));
+            }
+            (xs, ys) = children;
+            numbers = how.unwrap_or(numbers);
+        };
+        let verdict = if let Some((a, b)) = small::both(a, b) {
+            a.cmp(&b)
+        } else if let (Some(a), Some(b)) = (a.as_cell(), b.as_cell()) {
+            descend((a, b), None);
+            Equal
+        } else if let (Some(a), Some(b)) = (a.as_tuple(), b.as_tuple()) {
+            descend((a, b), None);
+            a.len().cmp(&b.len())
+        } else if let (Some(a), Some(b)) = (a.as_map(), b.as_map()) {
+            if a.len() == b.len() {
+                let [a, b] = [a, b].map(|map: Map| map.sorted(&mut scratch));
+                descend((a.1, b.1), None);
+                descend((a.0, b.0), Some(Numbers::ByType));
+            }
+            a.len().cmp(&b.len())
+        } else if let (Some(a), Some(b)) = (a.as_fun(), b.as_fun()) {
+            descend((a.environment, b.environment), None);
+            a.callee.compare(b.callee).then(a.environment.len().cmp(&b.environment.len()))
+        } else {
+            match (a.type_of(), b.type_of()) {
+                (Type::Integer, Type::Float) if numbers == Numbers::ByValue => {
+                    compare_with_float(a, b)
+                }
+                (Type::Float, Type::Integer) if numbers == Numbers::ByValue => {
+                    compare_with_float(b, a).reverse()
+                }
+                (x, y) if x == y => compare_leaves(a, b, x),
+                (x, y) => x.cmp(&y),
+            }
+        };
+        if verdict.is_ne() {
+            return verdict;
+        }
+    }
+}
+
+fn compare_leaves(a: Term, b: Term, of: Type) -> Ordering {
+    match of {
+        Type::Atom => a.atom_name().cmp(&b.atom_name()),
+        Type::Float => a.as_float().partial_cmp(&b.as_float()).unwrap_or(Equal),
+        Type::Integer => compare_integers(a, b),
+        Type::Bitstring => a.as_bits().zip(b.as_bits()).map_or(Equal, |(a, b)| a.compare(b)),
+        _ if a.as_foreign().is_some() || b.as_foreign().is_some() => {
+            foreign_rank(a).cmp(&foreign_rank(b))
+        }
+        Type::Reference => a.as_reference().cmp(&b.as_reference()),
+        _ => a.0.cmp(&b.0),
+    }
+}
+
+fn compare_integers(a: Term, b: Term) -> Ordering {
+    let beyond_small = |negative| if negative { Less } else { Greater };
+    match (a.as_big(), b.as_big()) {
+        (None, None) => a.as_small().cmp(&b.as_small()),
+        (None, Some(b)) => beyond_small(b.negative).reverse(),
+        (Some(a), Some(b)) if a.negative == b.negative => {
+            let by_limbs = || a.limbs.iter().rev().cmp(b.limbs.iter().rev());
+            let magnitude = a.limbs.len().cmp(&b.limbs.len()).then_with(by_limbs);
+            if a.negative { magnitude.reverse() } else { magnitude }
+        }
+        (Some(a), _) => beyond_small(a.negative),
+    }
+}
+
+/// Below 2^53 a float may have a fraction and the integer converts exactly; above, it is the other way round.
+fn compare_with_float(integer: Term, float: Term) -> Ordering {
+    let float = float.as_float().unwrap_or_default();
+    match integer.as_small() {
+        Some(value) if value.unsigned_abs() < 1 << 53 => {
+            (value as f64).partial_cmp(&float).unwrap_or(Equal)
+        }
+        _ => integer.to_bigint().cmp(&BigInt::from_f64(float)),
+    }
+}
+
+/// Pids order by number before node; ports and references by node first.
+fn foreign_rank(term: Term) -> impl Ord {
+    let (node, creation, mut id): (_, _, Vec<_>) = match term.as_foreign() {
+        Some(foreign) => (
+            foreign.node,
+            foreign.creation,
+            foreign.id.iter().filter_map(|w| w.as_small()).collect(),
+        ),
+        None => {
+            let pid = term.as_pid().map(|pid| pid.parts().map(i64::from).to_vec());
+            (atom!("nonode@nohost"), 0, pid.unwrap_or_default())
+        }
+    };
+    id.reverse();
+    let first = if term.is_pid() { std::mem::take(&mut id) } else { Vec::new() };
+    (first, node.atom_name(), creation, id.len(), id)
+}
+
+/// A term as the key of a hash table, equal by `=:=`.
+#[derive(Clone, Copy, Debug)]
+pub struct ExactKey(pub Term);
+
+impl PartialEq for ExactKey {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.0.exact_eq(other.0)
+    }
+}
+
+impl Eq for ExactKey {}
+
+impl Hash for ExactKey {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash_code());
+    }
+}

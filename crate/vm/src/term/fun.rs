@@ -1,0 +1,37 @@
+//! Funs. A closure and `fun M:F/A` have one shape, a callee and an environment, so calling either is one path.
+
+use super::{Kind, Term};
+use crate::code::Callee;
+use crate::heap::Heap;
+
+#[derive(Clone, Copy)]
+pub struct Fun {
+    pub callee: &'static Callee,
+    pub environment: &'static [Term],
+}
+
+impl Term {
+    #[inline(always)]
+    pub fn is_fun(self) -> bool {
+        self.kind() == Some(Kind::Fun)
+    }
+
+    #[inline(always)]
+    pub fn as_fun(self) -> Option<Fun> {
+        let (callee, environment) = self.body(Kind::Fun)?.split_first()?;
+        // SAFETY: `Heap::fun` stored a `&'static Callee` in this word.
+        Some(Fun { callee: unsafe { &*(callee.0 as usize as *const Callee) }, environment })
+    }
+
+    /// A callee as the first word of a fun. It is aligned, so the collector takes it for an immediate.
+    #[inline(always)]
+    pub(crate) fn from_callee(callee: &'static Callee) -> Term {
+        Term(std::ptr::from_ref(callee) as usize as u64)
+    }
+}
+
+impl Heap {
+    pub fn fun(&self, callee: &'static Callee, environment: &[Term]) -> Term {
+        self.object(Kind::Fun, &[&[Term::from_callee(callee)], environment])
+    }
+}

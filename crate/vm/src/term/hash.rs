@@ -1,0 +1,65 @@
+//! The VM's own hash, for maps and tables. Unlike `phash2` it is free to change, so it only has to be fast.
+
+use super::{Kind, Term};
+use smallvec::SmallVec;
+
+#[inline(always)]
+fn mix(state: u64, word: u64) -> u64 {
+    let product = (state ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    product ^ product >> 32
+}
+
+impl Term {
+    /// Equal for terms that are `=:=`, and the same wherever the term lies.
+    #[inline]
+    pub fn hash_code(self) -> u64 {
+        mix(if self.is_immediate() { mix(0, self.0) } else { hash_object(self) }, 0)
+    }
+}
+
+fn hash_object(root: Term) -> u64 {
+    let mut state = 0;
+    let mut pending = SmallVec::<[&[Term]; 8]>::new();
+    let mut terms = std::slice::from_ref(&root);
+    loop {
+        let Some((&term, rest)) = terms.split_first() else {
+            let Some(next) = pending.pop() else { return state };
+            terms = next;
+            continue;
+        };
+        terms = rest;
+        let (word, children) = match (term.as_cell(), term.header()) {
+            (Some(cell), _) => (1, &cell[..]),
+            (_, Some(header)) if header.kind() <= Kind::Foreign => {
+                (header.word().0, term.body(header.kind()).unwrap_or_default())
+            }
+            (_, Some(_)) => (hash_leaf(term), &[][..]),
+            _ => (term.0, &[][..]),
+        };
+        state = mix(state, word);
+        if !children.is_empty() {
+            if !terms.is_empty() {
+                pending.push(terms);
+            }
+            terms = children;
+        }
+    }
+}
+
+fn hash_leaf(term: Term) -> u64 {
+    if let Some(bits) = term.as_bits() {
+        let bytes = bits.to_bytes();
+        let (words, rest) = bytes.as_chunks();
+        let state = words
+            .iter()
+            .fold(bits.len() as u64, |state, word| mix(state, u64::from_le_bytes(*word)));
+        mix(state, rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte)))
+    } else if let Some(big) = term.as_big() {
+        big.limbs.iter().fold(big.negative.into(), |state, &limb| mix(state, limb))
+    } else if let Some(float) = term.as_float() {
+        // Adding zero turns -0.0 into 0.0, which it equals.
+        mix(0, (float + 0.0).to_bits())
+    } else {
+        term.as_reference().map_or(0, |reference| reference.0)
+    }
+}

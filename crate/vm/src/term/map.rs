@@ -1,0 +1,268 @@
+//! Maps. Up to 32 keys they are flat: a tuple of sorted keys, which maps of the same shape share, and the values.
+//! Larger ones are hash tries. A set of keys has exactly one shape, so equality and hashing can go word by word.
+
+use super::{Kind, Term, trie};
+use crate::heap::Heap;
+use crate::limits::FLAT_MAP_KEYS;
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy)]
+pub struct Map(Term);
+
+type Terms = &'static [Term];
+
+enum Shape {
+    Flat { keys: Terms, values: Terms, body: Terms },
+    Trie { len: usize, root: Term },
+}
+
+impl Term {
+    #[inline(always)]
+    pub fn is_map(self) -> bool {
+        matches!(self.kind(), Some(Kind::FlatMap | Kind::TrieMap))
+    }
+
+    #[inline(always)]
+    pub fn as_map(self) -> Option<Map> {
+        self.is_map().then_some(Map(self))
+    }
+}
+
+#[inline(always)]
+fn position(keys: &[Term], key: Term) -> Option<usize> {
+    if key.is_immediate() {
+        keys.iter().position(|&other| other == key)
+    } else {
+        keys.iter().position(|other| other.exact_eq(key))
+    }
+}
+
+impl Map {
+    #[inline(always)]
+    pub fn term(self) -> Term {
+        self.0
+    }
+
+    #[inline(always)]
+    fn shape(self) -> Shape {
+        // SAFETY: a `Map` is of one of the two map kinds, whose layouts `Kind` gives.
+        unsafe {
+            match self.0.body(Kind::FlatMap) {
+                Some(body) => {
+                    let values = body.get_unchecked(1..);
+                    let keys = std::slice::from_raw_parts(
+                        body.get_unchecked(0).address().add(1),
+                        values.len(),
+                    );
+                    Shape::Flat { keys, values, body }
+                }
+                None => {
+                    let len = (*self.0.field(0)).as_small().unwrap_or_default() as usize;
+                    Shape::Trie { len, root: *self.0.field(1) }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn len(self) -> usize {
+        match self.shape() {
+            Shape::Flat { values, .. } => values.len(),
+            Shape::Trie { len, .. } => len,
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    /// The keys and the values of a flat map.
+    #[inline(always)]
+    pub fn flat(self) -> Option<(Terms, Terms)> {
+        match self.shape() {
+            Shape::Flat { keys, values, .. } => Some((keys, values)),
+            Shape::Trie { .. } => None,
+        }
+    }
+
+    #[inline]
+    pub fn get(self, key: Term) -> Option<Term> {
+        match self.shape() {
+            Shape::Flat { keys, values, .. } => position(keys, key).map(|index| values[index]),
+            Shape::Trie { root, .. } => trie::get(root, key),
+        }
+    }
+
+    /// In key order if the map is flat, and in hash order if not.
+    pub fn iter(self) -> impl Iterator<Item = (Term, Term)> {
+        let (keys, values) = self.flat().unwrap_or_default();
+        keys.iter().copied().zip(values.iter().copied()).chain(self.trie_entries(0))
+    }
+
+    fn trie_entries(self, from: u64) -> trie::Entries {
+        match self.shape() {
+            Shape::Flat { .. } => trie::Entries::default(),
+            Shape::Trie { root, .. } => trie::Entries::starting_at(root, from),
+        }
+    }
+
+    /// Some entries in the order of [`Map::iter`], from a cursor that starts at zero; and the cursor after them.
+    pub fn page(self, cursor: u64) -> (Vec<(Term, Term)>, Option<u64>) {
+        if self.flat().is_some() {
+            return (self.iter().collect(), None);
+        }
+        let mut entries = self.trie_entries(cursor);
+        let mut page: Vec<_> = entries.by_ref().take(FLAT_MAP_KEYS).collect();
+        let last = page.last().map(|&(key, _)| trie::path(key));
+        for (key, value) in entries {
+            if Some(trie::path(key)) != last {
+                return (page, Some(trie::path(key)));
+            }
+            page.push((key, value));
+        }
+        (page, None)
+    }
+
+    /// The keys in order and their values. For a trie they are laid out on the scratch heap.
+    pub(super) fn sorted(self, scratch: &mut Option<Heap>) -> (Terms, Terms) {
+        self.flat().unwrap_or_else(|| {
+            let mut entries: Vec<_> = self.iter().collect();
+            entries.sort_by(by_key);
+            scratch.get_or_insert_default().flat_map(&entries).flat().unwrap_or_default()
+        })
+    }
+
+    pub fn put(self, heap: &Heap, key: Term, value: Term) -> Map {
+        match self.shape() {
+            Shape::Flat { keys, values, body } => match position(keys, key) {
+                Some(index) if values[index] == value => self,
+                Some(index) => {
+                    Map(heap.object_like(Kind::FlatMap, body, |body| body[1 + index] = value))
+                }
+                None if keys.len() == FLAT_MAP_KEYS => {
+                    heap.map(self.iter().chain([(key, value)]).collect())
+                }
+                None => {
+                    let at = keys.partition_point(|other| other.compare_exact(key).is_lt());
+                    let keys = heap.tuple_of_parts(&[&keys[..at], &[key], &keys[at..]]);
+                    Map(heap
+                        .object(Kind::FlatMap, &[&[keys], &values[..at], &[value], &values[at..]]))
+                }
+            },
+            Shape::Trie { len, root } => match trie::put(heap, root, key, value) {
+                (same, _) if same == root => self,
+                (root, added) => heap.trie_map(len + usize::from(added), root),
+            },
+        }
+    }
+
+    /// Like [`Map::put`], for a key that is there already.
+    pub fn update(self, heap: &Heap, key: Term, value: Term) -> Option<Map> {
+        self.get(key).map(|_| self.put(heap, key, value))
+    }
+
+    /// Sets several keys with one copy of a flat map, provided that all are there.
+    #[inline]
+    pub fn update_flat(
+        self,
+        heap: &Heap,
+        entries: impl Iterator<Item = (Term, Term)>,
+    ) -> Option<Map> {
+        let Shape::Flat { keys, body, .. } = self.shape() else { return None };
+        let mut entries = entries;
+        let mut complete = None;
+        let map = heap.object_like(Kind::FlatMap, body, |body| {
+            complete = entries.try_for_each(|(key, value)| {
+                position(keys, key).map(|index| body[1 + index] = value)
+            });
+        });
+        complete.map(|()| Map(map))
+    }
+
+    /// The key's value, and the map without it.
+    pub fn take(self, heap: &Heap, key: Term) -> Option<(Term, Map)> {
+        match self.shape() {
+            Shape::Flat { keys, values, .. } => {
+                let at = position(keys, key)?;
+                let keys = heap.tuple_of_parts(&[&keys[..at], &keys[at + 1..]]);
+                Some((
+                    values[at],
+                    Map(heap.object(Kind::FlatMap, &[&[keys], &values[..at], &values[at + 1..]])),
+                ))
+            }
+            Shape::Trie { len, root } => {
+                let (value, root) = trie::take(heap, root, key)?;
+                let map = heap.trie_map(len - 1, root);
+                Some((
+                    value,
+                    if len - 1 > FLAT_MAP_KEYS { map } else { heap.map(map.iter().collect()) },
+                ))
+            }
+        }
+    }
+
+    /// Where both have a key, the value of `other` wins.
+    pub fn merge(self, heap: &Heap, other: Map) -> Map {
+        if self.is_empty() || other.is_empty() {
+            return if other.is_empty() { self } else { other };
+        }
+        if let (Some(_), Some(_)) = (self.flat(), other.flat()) {
+            let updated =
+                (other.len() <= self.len()).then(|| self.update_flat(heap, other.iter())).flatten();
+            return updated.unwrap_or_else(|| heap.map(self.iter().chain(other.iter()).collect()));
+        }
+        if other.len() <= self.len() {
+            other.iter().fold(self, |map, (key, value)| map.put(heap, key, value))
+        } else {
+            let missing = self.iter().filter(|&(key, _)| other.get(key).is_none());
+            missing.fold(other, |map, (key, value)| map.put(heap, key, value))
+        }
+    }
+}
+
+fn by_key(a: &(Term, Term), b: &(Term, Term)) -> Ordering {
+    a.0.compare_exact(b.0)
+}
+
+impl Heap {
+    /// Of entries with the same key, the last wins.
+    pub fn map(&self, mut entries: Vec<(Term, Term)>) -> Map {
+        if entries.len() > FLAT_MAP_KEYS {
+            let (len, root) = trie::build(self, &entries);
+            let map = self.trie_map(len, root);
+            if len > FLAT_MAP_KEYS {
+                return map;
+            }
+            entries = map.iter().collect();
+        }
+        entries.sort_by(by_key);
+        entries.dedup_by(|later, kept| {
+            let same = later.0.exact_eq(kept.0);
+            if same {
+                kept.1 = later.1;
+            }
+            same
+        });
+        self.flat_map(&entries)
+    }
+
+    fn flat_map(&self, sorted: &[(Term, Term)]) -> Map {
+        let keys = self.tuple_with(sorted.len(), Term::NIL, |keys| {
+            keys.iter_mut().zip(sorted).for_each(|(key, entry)| *key = entry.0);
+        });
+        self.map_with_keys(keys, sorted.iter().map(|entry| entry.1))
+    }
+
+    /// A flat map that shares a tuple of keys, which must be sorted and distinct.
+    #[inline]
+    pub fn map_with_keys(&self, keys: Term, values: impl Iterator<Item = Term>) -> Map {
+        let len = keys.as_tuple().map_or(0, <[Term]>::len);
+        Map(self.object_with(Kind::FlatMap, 1 + len, keys, |body| {
+            body[1..].iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+        }))
+    }
+
+    fn trie_map(&self, len: usize, root: Term) -> Map {
+        Map(self.object(Kind::TrieMap, &[&[Term::small(len as i64), root]]))
+    }
+}

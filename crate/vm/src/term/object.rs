@@ -1,0 +1,195 @@
+//! Objects with a header, and the simplest of them, the tuple.
+
+use super::{Term, tag};
+use crate::heap::Heap;
+
+/// Kinds that one type test accepts are neighbours, so the test is a range check.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[repr(u8)]
+pub enum Kind {
+    /// The elements.
+    Tuple,
+    /// The tuple of sorted keys, then the values.
+    FlatMap,
+    /// The size and the root node.
+    TrieMap,
+    /// A bitmap, then the children.
+    TrieNode,
+    /// A callee, then the environment.
+    Fun,
+    /// A pid, port or reference of another node.
+    Foreign,
+    /// The addresses, in bits, of its start, its end and its position; then the owner of the bytes.
+    MatchContext,
+    /// The addresses, in bits, of its start and its end; then the resource that owns the bytes.
+    Slice,
+    /// The length in bits, then the bytes.
+    HeapBits,
+    Float,
+    /// The magnitude's 64-bit limbs, least significant first.
+    PositiveBig,
+    NegativeBig,
+    /// One counted reference to something off the heap.
+    Resource,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(transparent)]
+pub struct Header(u64);
+
+impl Header {
+    #[inline(always)]
+    pub const fn new(kind: Kind, size: usize) -> Header {
+        Header((size as u64) << 8 | (kind as u64) << 2 | tag::HEADER)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_word(word: Term) -> Option<Header> {
+        (word.0 & tag::PRIMARY_MASK == tag::HEADER).then_some(Header(word.0))
+    }
+
+    #[inline(always)]
+    pub(crate) const fn word(self) -> Term {
+        Term(self.0)
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> Kind {
+        // SAFETY: only `new` makes headers, and it puts a `Kind` in these bits.
+        unsafe { std::mem::transmute(self.0 as u8 >> 2) }
+    }
+
+    /// The number of words after the header.
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    /// How many of the words after the header a scan for pointers has to skip.
+    #[inline(always)]
+    pub(crate) fn raw_words(self) -> usize {
+        match self.kind() {
+            kind if kind < Kind::MatchContext => 0,
+            Kind::MatchContext | Kind::Slice => self.size() - 1,
+            _ => self.size(),
+        }
+    }
+}
+
+impl Term {
+    #[inline(always)]
+    fn object(self) -> *mut Term {
+        ((self.0 & !tag::SPACE_MASK) as usize - tag::BOXED as usize) as *mut Term
+    }
+
+    #[inline(always)]
+    pub fn header(self) -> Option<Header> {
+        // SAFETY: a boxed term points at a header (the term invariant).
+        self.is_boxed().then(|| Header(unsafe { *self.object() }.0))
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> Option<Kind> {
+        self.header().map(Header::kind)
+    }
+
+    /// The words after the header, if the object is of this kind.
+    #[inline(always)]
+    pub(super) fn body<'a>(self, kind: Kind) -> Option<&'a [Term]> {
+        let header = self.header().filter(|header| header.kind() == kind)?;
+        // SAFETY: a header is followed by as many words as it says (the term invariant).
+        Some(unsafe { std::slice::from_raw_parts(self.object().add(1), header.size()) })
+    }
+
+    /// The address of a word after the header.
+    ///
+    /// # Safety
+    /// The term is boxed and its object has more than `index` words after the header.
+    #[inline(always)]
+    pub(crate) unsafe fn field(self, index: usize) -> *mut Term {
+        // SAFETY: within the object, as the caller promised.
+        unsafe { self.object().add(1 + index) }
+    }
+
+    #[inline(always)]
+    pub fn is_tuple(self) -> bool {
+        self.kind() == Some(Kind::Tuple)
+    }
+
+    #[inline(always)]
+    pub fn as_tuple<'a>(self) -> Option<&'a [Term]> {
+        self.body(Kind::Tuple)
+    }
+}
+
+impl Heap {
+    /// Allocates an object whose body is the parts, one after the other.
+    #[inline(always)]
+    pub(super) fn object(&self, kind: Kind, parts: &[&[Term]]) -> Term {
+        let size = parts.iter().map(|part| part.len()).sum();
+        let start = self.allocate(1 + size);
+        // SAFETY: `allocate` gave room for the header and all the parts, which lie elsewhere.
+        unsafe {
+            start.write(Header::new(kind, size).word());
+            let mut next = start.add(1);
+            for part in parts {
+                crate::heap::copy_words(part.as_ptr(), next, part.len());
+                next = next.add(part.len());
+            }
+        }
+        Term::pointer(start, tag::BOXED, self.space())
+    }
+
+    /// Allocates an object whose body starts as `initial` throughout and is then handed to `fill`.
+    #[inline(always)]
+    pub(super) fn object_with(
+        &self,
+        kind: Kind,
+        size: usize,
+        initial: Term,
+        fill: impl FnOnce(&mut [Term]),
+    ) -> Term {
+        let start = self.allocate(1 + size);
+        // SAFETY: `allocate` gave room for the header and the body; nothing else refers to them yet.
+        let body = unsafe {
+            start.write(Header::new(kind, size).word());
+            (1..=size).for_each(|index| start.add(index).write(initial));
+            std::slice::from_raw_parts_mut(start.add(1), size)
+        };
+        fill(body);
+        Term::pointer(start, tag::BOXED, self.space())
+    }
+
+    /// Allocates a copy of an object's body, changed by `edit`.
+    #[inline(always)]
+    pub(super) fn object_like(
+        &self,
+        kind: Kind,
+        body: &[Term],
+        edit: impl FnOnce(&mut [Term]),
+    ) -> Term {
+        let copy = self.object(kind, &[body]);
+        // SAFETY: the copy is as long as `body`, and nothing else refers to it yet.
+        edit(unsafe { std::slice::from_raw_parts_mut(copy.object().add(1), body.len()) });
+        copy
+    }
+
+    pub fn tuple(&self, elements: &[Term]) -> Term {
+        self.object(Kind::Tuple, &[elements])
+    }
+
+    /// A tuple of the elements of all the parts.
+    pub fn tuple_of_parts(&self, parts: &[&[Term]]) -> Term {
+        self.object(Kind::Tuple, parts)
+    }
+
+    /// A tuple whose elements are `initial` unless `fill` sets them.
+    pub fn tuple_with(&self, arity: usize, initial: Term, fill: impl FnOnce(&mut [Term])) -> Term {
+        self.object_with(Kind::Tuple, arity, initial, fill)
+    }
+
+    /// A tuple of these elements, changed by `edit`.
+    pub fn tuple_like(&self, elements: &[Term], edit: impl FnOnce(&mut [Term])) -> Term {
+        self.object_like(Kind::Tuple, elements, edit)
+    }
+}

@@ -1,0 +1,214 @@
+//! The hash trie behind large maps: sixteen ways at each of at most fourteen levels, which bounds the recursion here.
+//!
+//! A child is a node, a leaf (a list cell of key and value), or below the last level a tuple of the leaves whose
+//! paths collide, sorted by key. No node but the root has a lone leaf as its only child.
+
+use super::{Kind, Term};
+use crate::heap::Heap;
+use smallvec::SmallVec;
+
+const LEVELS: u32 = 14;
+
+/// The part of a key's hash that the trie uses, first level in the highest bits. It fits a small integer.
+#[inline]
+pub fn path(key: Term) -> u64 {
+    key.hash_code() >> (64 - 4 * LEVELS)
+}
+
+#[inline(always)]
+fn branch(path: u64, level: u32) -> u32 {
+    1 << (path >> (4 * (LEVELS - 1 - level)) & 15)
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    bitmap: u32,
+    body: &'static [Term],
+}
+
+impl Node {
+    #[inline(always)]
+    fn of(term: Term) -> Option<Node> {
+        let body = term.body(Kind::TrieNode)?;
+        Some(Node { bitmap: body.first()?.as_small()? as u32, body })
+    }
+
+    /// The index in `body` of the child on a branch, or of the place for it.
+    #[inline(always)]
+    fn index(self, branch: u32) -> usize {
+        1 + (self.bitmap & (branch - 1)).count_ones() as usize
+    }
+
+    #[inline(always)]
+    fn child(self, branch: u32) -> Option<Term> {
+        (self.bitmap & branch != 0).then(|| self.body[self.index(branch)])
+    }
+
+    fn replace(self, heap: &Heap, branch: u32, child: Term) -> Term {
+        heap.object_like(Kind::TrieNode, self.body, |body| body[self.index(branch)] = child)
+    }
+}
+
+fn bitmap(bits: u32) -> [Term; 1] {
+    [Term::small(bits.into())]
+}
+
+fn key_of(leaf: Term) -> Term {
+    leaf.as_cons().map_or(leaf, |(key, _)| key)
+}
+
+#[inline(always)]
+fn value_in(leaf: Term, key: Term) -> Option<Term> {
+    leaf.as_cons().filter(|(other, _)| other.exact_eq(key)).map(|(_, value)| value)
+}
+
+pub fn get(root: Term, key: Term) -> Option<Term> {
+    let path = path(key);
+    let (mut at, mut level) = (root, 0);
+    while let Some(node) = Node::of(at) {
+        at = node.child(branch(path, level))?;
+        level += 1;
+    }
+    value_in(at, key).or_else(|| at.as_tuple()?.iter().find_map(|&leaf| value_in(leaf, key)))
+}
+
+/// The new root, and whether the key is new.
+pub fn put(heap: &Heap, root: Term, key: Term, value: Term) -> (Term, bool) {
+    put_at(heap, root, 0, path(key), key, value)
+}
+
+fn put_at(heap: &Heap, at: Term, level: u32, path: u64, key: Term, value: Term) -> (Term, bool) {
+    if let Some(node) = Node::of(at) {
+        let branch = branch(path, level);
+        let Some(child) = node.child(branch) else {
+            let (before, after) = node.body[1..].split_at(node.index(branch) - 1);
+            let parts = [&bitmap(node.bitmap | branch), before, &[heap.cons(key, value)], after];
+            return (heap.object(Kind::TrieNode, &parts), true);
+        };
+        let (changed, added) = put_at(heap, child, level + 1, path, key, value);
+        return (if changed == child { at } else { node.replace(heap, branch, changed) }, added);
+    }
+    if let Some(old) = value_in(at, key) {
+        return (if old == value { at } else { heap.cons(key_of(at), value) }, false);
+    }
+    let old = at.as_tuple().unwrap_or(std::slice::from_ref(&at));
+    let mut leaves: SmallVec<[_; 2]> =
+        old.iter().map(|&leaf| (self::path(key_of(leaf)), leaf)).collect();
+    leaves.retain(|(_, leaf)| value_in(*leaf, key).is_none());
+    let added = leaves.len() == old.len();
+    leaves
+        .insert(leaves.partition_point(|&(other, _)| other < path), (path, heap.cons(key, value)));
+    (subtree(heap, level, &leaves), added)
+}
+
+/// The key's value, and the root without it.
+pub fn take(heap: &Heap, root: Term, key: Term) -> Option<(Term, Term)> {
+    let (value, rest) = take_at(heap, root, 0, path(key), key)?;
+    Some((value, rest?))
+}
+
+fn take_at(
+    heap: &Heap,
+    at: Term,
+    level: u32,
+    path: u64,
+    key: Term,
+) -> Option<(Term, Option<Term>)> {
+    if let Some(leaves) = at.as_tuple() {
+        let (index, value) =
+            leaves.iter().enumerate().find_map(|(i, &leaf)| Some((i, value_in(leaf, key)?)))?;
+        let rest = match leaves {
+            [_, _] => leaves[1 - index],
+            _ => heap.tuple_of_parts(&[&leaves[..index], &leaves[index + 1..]]),
+        };
+        return Some((value, Some(rest)));
+    }
+    let Some(node) = Node::of(at) else { return value_in(at, key).map(|value| (value, None)) };
+    let branch = branch(path, level);
+    let (value, rest) = take_at(heap, node.child(branch)?, level + 1, path, key)?;
+    let index = node.index(branch);
+    let (before, after) = (&node.body[1..index], &node.body[index + 1..]);
+    let rest = match (before, rest, after) {
+        ([], Some(leaf), []) | (&[leaf], None, []) | ([], None, &[leaf]) if leaf.is_cons() => leaf,
+        (_, Some(child), _) => node.replace(heap, branch, child),
+        (_, None, _) => {
+            heap.object(Kind::TrieNode, &[&bitmap(node.bitmap & !branch), before, after])
+        }
+    };
+    Some((value, Some(rest)))
+}
+
+/// The number of distinct keys, and their trie. Of entries with the same key, the last wins.
+pub fn build(heap: &Heap, entries: &[(Term, Term)]) -> (usize, Term) {
+    let mut order: Vec<_> =
+        entries.iter().enumerate().map(|(index, &(key, _))| (path(key), index)).collect();
+    order.sort_unstable();
+    let mut leaves: Vec<(u64, Term)> = Vec::with_capacity(order.len());
+    for (path, index) in order {
+        let (key, value) = entries[index];
+        let mut colliding = leaves.iter_mut().rev().take_while(|(other, _)| *other == path);
+        match colliding.find(|(_, leaf)| value_in(*leaf, key).is_some()) {
+            Some((_, leaf)) => *leaf = heap.cons(key, value),
+            None => leaves.push((path, heap.cons(key, value))),
+        }
+    }
+    (leaves.len(), subtree(heap, 0, &leaves))
+}
+
+/// The leaves are sorted by path and agree on it above this level.
+fn subtree(heap: &Heap, level: u32, leaves: &[(u64, Term)]) -> Term {
+    if let ([(_, leaf)], 1..) = (leaves, level) {
+        return *leaf;
+    }
+    if level == LEVELS {
+        let mut colliding: Vec<_> = leaves.iter().map(|&(_, leaf)| leaf).collect();
+        colliding.sort_by(|&a, &b| key_of(a).compare_exact(key_of(b)));
+        return heap.tuple(&colliding);
+    }
+    let mut bits = 0;
+    let mut children = SmallVec::<[Term; 16]>::new();
+    for group in leaves.chunk_by(|a, b| branch(a.0, level) == branch(b.0, level)) {
+        bits |= branch(group[0].0, level);
+        children.push(subtree(heap, level + 1, group));
+    }
+    heap.object(Kind::TrieNode, &[&bitmap(bits), &children])
+}
+
+/// The entries in the order of their paths.
+#[derive(Default)]
+pub struct Entries {
+    pending: SmallVec<[&'static [Term]; 8]>,
+}
+
+impl Entries {
+    /// Starts where the path `from` leads: at the first entry for zero, and at a key's entry for its path.
+    pub fn starting_at(root: Term, from: u64) -> Entries {
+        let mut entries = Entries::default();
+        let (mut at, mut level) = (root, 0);
+        while let Some(node) = Node::of(at) {
+            let branch = branch(from, level);
+            let inner = node.child(branch).filter(|&child| Node::of(child).is_some());
+            entries.pending.push(&node.body[node.index(branch) + usize::from(inner.is_some())..]);
+            (at, level) = (inner.unwrap_or(Term::NIL), level + 1);
+        }
+        entries
+    }
+}
+
+impl Iterator for Entries {
+    type Item = (Term, Term);
+
+    fn next(&mut self) -> Option<(Term, Term)> {
+        loop {
+            let children = self.pending.last_mut()?;
+            let Some(&child) = children.split_off_first() else {
+                self.pending.pop();
+                continue;
+            };
+            if let Some(entry) = child.as_cons() {
+                return Some(entry);
+            }
+            self.pending.extend(Node::of(child).map(|node| &node.body[1..]).or(child.as_tuple()));
+        }
+    }
+}
