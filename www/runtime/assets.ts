@@ -1,4 +1,4 @@
-// Assets are named by `new URL("./file", import.meta.url)`, which is a file: URL in Node.
+// Our own files are named by URLs relative to the bundle, which are file: URLs in Node.
 
 /** Imports a Node module in a way that bundlers for the browser leave alone. */
 export function importNode<T>(name: string): Promise<T> {

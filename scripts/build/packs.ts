@@ -1,0 +1,117 @@
+// Turns the installed OTP and Elixir, and beam/, into packs.
+
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { gzip } from "node:zlib";
+import { divide, listing, readApplication } from "../../www/pack/application.ts";
+import type { Application } from "../../www/pack/application.ts";
+import { writeFiles } from "../../www/pack/disk.ts";
+import type { Files } from "../../www/pack/disk.ts";
+import { BOOT_PACK, ELIXIR_LIB, ERLANG_ROOT, EVALUATOR } from "../../www/pack/layout.ts";
+import { cache, hash, hashFiles, step } from "./cache.ts";
+import { BuildError, root, run } from "./command.ts";
+import type { Installation } from "./installation.ts";
+
+const ELIXIR = ["elixir", "logger", "eex", "ex_unit", "iex", "mix"];
+const OTP = ["erts", "kernel", "stdlib", "compiler", "crypto", "eunit", "syntax_tools", "xmerl"];
+/** Packed if they are installed, and without debug information. */
+const OPTIONAL_OTP = [
+  ...["asn1", "common_test", "edoc", "inets", "mnesia", "parsetools"],
+  ...["public_key", "runtime_tools", "sasl", "tools"],
+];
+
+const DEBUG_BACKEND = "scripts/build/beampad_debug_info.erl";
+
+/** Gives a folder with our own applications, compiled. */
+function compileBeam(installation: Installation): Promise<string> {
+  const inputs = hashFiles("beam/mix.exs", "beam/lib", "beam/src", "beam/priv", DEBUG_BACKEND);
+  return step("beam", [inputs, JSON.stringify(installation)], async (output) => {
+    const env = { MIX_ENV: "prod" };
+    await run("mix", ["compile", "--warnings-as-errors"], { cwd: join(root, "beam"), env });
+    const compiled = join(root, "beam/_build/prod/lib/beampad");
+    fs.cpSync(compiled, join(output, "beampad"), { recursive: true, dereference: true });
+    const ebin = join(output, "beampad_debug_info/ebin");
+    fs.mkdirSync(ebin, { recursive: true });
+    await run("erlc", ["-Werror", "+deterministic", "-o", ebin, DEBUG_BACKEND]);
+  });
+}
+
+function readApplications(installation: Installation, ours: string): Map<string, Application> {
+  const applications = new Map<string, Application>();
+  const add = (name: string, folder: string, home: string, debug: boolean) =>
+    applications.set(name, readApplication(folder, home, debug));
+
+  const lib = join(installation.erlangRoot, "lib");
+  for (const name of [...OTP, ...OPTIONAL_OTP]) {
+    const required = OTP.includes(name);
+    const folder = fs.readdirSync(lib).findLast((entry) => entry.startsWith(`${name}-`));
+    if (folder) add(name, join(lib, folder), `${ERLANG_ROOT}/lib/${folder}`, required);
+    else if (required) throw new BuildError(`OTP's ${name} is not in ${lib}: run \`npm run setup\``);
+  }
+  for (const name of ELIXIR) {
+    add(name, join(installation.elixirLib, name), `${ELIXIR_LIB}/${name}`, true);
+  }
+  add("beampad", join(ours, "beampad"), EVALUATOR, true);
+  const backend = "beampad_debug_info";
+  add(backend, join(ours, backend), `${ERLANG_ROOT}/lib/${backend}`, false);
+
+  const release = `releases/${parseInt(installation.otp)}/OTP_VERSION`;
+  for (const path of ["bin/start.boot", release]) {
+    const bytes = fs.readFileSync(join(installation.erlangRoot, path));
+    applications.get("erts")!.code.set(`${ERLANG_ROOT}/${path}`, bytes);
+  }
+  return applications;
+}
+
+/** Most packs are the same from one build to the next, so each is compressed once. */
+async function compress(parts: Uint8Array[]): Promise<Uint8Array> {
+  const plain = Buffer.concat(parts);
+  const file = join(cache, "compressed", hash(plain));
+  if (!fs.existsSync(file)) {
+    fs.mkdirSync(join(cache, "compressed"), { recursive: true });
+    fs.writeFileSync(`${file}.draft`, await promisify(gzip)(plain, { level: 9 }));
+    fs.renameSync(`${file}.draft`, file);
+  }
+  return fs.readFileSync(file);
+}
+
+const MANIFEST_TYPES = `export const versions: Record<"beampad" | "elixir" | "otp" | "erts", string>;
+export const bootPackSize: number;
+export const packs: Record<string, URL>;
+`;
+
+function manifest(installation: Installation, version: string, packs: Files): string {
+  const { elixir, otp, erts } = installation;
+  const urls = [...packs.keys()].map(
+    (name) => `  "${name}": new URL("./${name}.pack", import.meta.url),\n`,
+  );
+  return `export const versions = ${JSON.stringify({ beampad: version, elixir, otp, erts })};
+export const bootPackSize = ${packs.get(BOOT_PACK)!.length};
+export const packs = {\n${urls.join("")}};\n`;
+}
+
+/** Gives a folder with the packs and manifest.js, which names them. */
+export async function buildPacks(installation: Installation, version: string): Promise<string> {
+  const ours = await compileBeam(installation);
+  const packer = hashFiles("www/pack", "scripts/build/packs.ts");
+  return step("packs", [ours, packer, version], async (output) => {
+    const applications = readApplications(installation, ours);
+    const boot: Files = applications.get("erts")!.code;
+    applications.get("erts")!.code = new Map();
+    const rest = [...applications].flatMap(([name, application]) => [...divide(name, application)]);
+
+    const contents = new Map([[BOOT_PACK, boot], ...rest]);
+    const index = Object.fromEntries([...contents].map(([name, files]) => [name, listing(files)]));
+    const header = Buffer.from(`${JSON.stringify(index)}\n`);
+    const compressed = [...contents].map(async ([name, files]) => {
+      const parts = name === BOOT_PACK ? [header, ...files.values()] : [...files.values()];
+      return [name, await compress(parts)] as const;
+    });
+    const packs: Files = new Map(await Promise.all(compressed));
+
+    writeFiles(output, new Map([...packs].map(([name, bytes]) => [`${name}.pack`, bytes])));
+    fs.writeFileSync(join(output, "manifest.js"), manifest(installation, version, packs));
+    fs.writeFileSync(join(output, "manifest.d.ts"), MANIFEST_TYPES);
+  });
+}

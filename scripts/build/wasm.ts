@@ -1,0 +1,98 @@
+// Rust to wasm: cargo, then the bindings, then wasm-opt.
+
+import { copyFileSync, cpSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { listFiles, mirrorFiles } from "../../www/pack/disk.ts";
+import { findWasmToolchain, TARGET } from "../rust-toolchain.js";
+import { cache, hashFiles, step, withLock } from "./cache.ts";
+import { BuildError, root, run } from "./command.ts";
+import { cargoHome, hashCrate } from "./crates.ts";
+
+const modules = {
+  page: { linkArgs: [], optimization: "-Oz" },
+  vm: {
+    linkArgs: ["--export-table", "--growable-table", `-zstack-size=${4 << 20}`],
+    optimization: "-O2",
+  },
+};
+
+export type WasmModule = keyof typeof modules;
+
+const WORKSPACE = ["Cargo.toml", "Cargo.lock", ".cargo", "crate"];
+
+/**
+ * Runs cargo on a copy of the workspace. Cargo judges freshness by path and modification time, so
+ * checkouts can share its target folder only by taking turns in one place.
+ */
+function inWorkspace(name: string, work: (cwd: string, target: string) => Promise<void>) {
+  return withLock(`cargo-${name}`, async () => {
+    const source = join(cache, "cargo", name, "source");
+    const files = WORKSPACE.flatMap((path) => listFiles(join(root, path))).filter(
+      (file) => !relative(root, file).includes("/target/"),
+    );
+    mirrorFiles(source, new Map(files.map((file) => [relative(root, file), readFileSync(file)])));
+    await work(source, join(cache, "cargo", name, "target"));
+  });
+}
+
+async function buildXtask(): Promise<string> {
+  const output = await step("xtask", [hashCrate("xtask")], (output) =>
+    inWorkspace("native", async (cwd, target) => {
+      const env = { CARGO_TARGET_DIR: target, CARGO_PROFILE_DEV_DEBUG: "false" };
+      await run("cargo", ["build", "--quiet", "--package", "xtask"], { cwd, env });
+      copyFileSync(join(target, "debug/xtask"), join(output, "xtask"));
+    }),
+  );
+  return join(output, "xtask");
+}
+
+const URL_TYPES = "declare const url: URL;\nexport default url;\nexport const size: number;\n";
+
+function writeUrlModule(output: string, module: WasmModule): void {
+  const { length } = readFileSync(join(output, `${module}.wasm`));
+  const url = `new URL("./${module}.wasm", import.meta.url)`;
+  writeFileSync(join(output, "url.js"), `export default ${url};\nexport const size = ${length};\n`);
+  writeFileSync(join(output, "url.d.ts"), URL_TYPES);
+}
+
+function compile(module: WasmModule, profile: string): Promise<string> {
+  const toolchain = findWasmToolchain();
+  if (!toolchain) throw new BuildError("Rust cannot compile to wasm here: run `npm run setup`");
+  const crate = `beampad-${module}-wasm`;
+  const linkArgs = modules[module].linkArgs.map((argument) => `-Clink-arg=${argument}`);
+  const settings = [toolchain.version, profile, ...linkArgs, hashFiles("Cargo.toml", ".cargo")];
+  return step(`${module}-${profile}`, [hashCrate(crate), ...settings], async (output) => {
+    const raw = join(output, "raw.wasm");
+    const compiled = inWorkspace(profile, async (cwd, target) => {
+      // Panic messages name source files; keep the builder's home folder out of them.
+      const remap = `--remap-path-prefix=${cargoHome}=cargo`;
+      const config = `target.${TARGET}.rustflags=${JSON.stringify([remap])}`;
+      const what = ["--package", crate, "--lib", "--profile", profile, "--target", TARGET];
+      await run(
+        toolchain.cargo,
+        ["rustc", "--quiet", ...what, "--config", config, ...toolchain.args, "--", ...linkArgs],
+        { cwd, env: { ...toolchain.env, CARGO_TARGET_DIR: target } },
+      );
+      copyFileSync(join(target, TARGET, profile, `${crate.replaceAll("-", "_")}.wasm`), raw);
+    });
+    const [xtask] = await Promise.all([buildXtask(), compiled]);
+    await run(xtask, [raw, output]);
+    rmSync(raw);
+    rmSync(join(output, "glue_bg.wasm.d.ts"));
+    renameSync(join(output, "glue_bg.wasm"), join(output, `${module}.wasm`));
+    writeUrlModule(output, module);
+  });
+}
+
+/** Gives a folder with the module and its bindings. `quick` skips whole-program optimisation. */
+export async function buildWasm(module: WasmModule, quick: boolean): Promise<string> {
+  if (quick) return compile(module, "wasm-quick");
+  const compiled = await compile(module, "wasm");
+  const args = [modules[module].optimization, "--strip-debug"];
+  return step(`${module}-wasm-opt`, [compiled, ...args], async (output) => {
+    cpSync(compiled, output, { recursive: true });
+    const file = join(output, `${module}.wasm`);
+    await run("wasm-opt", [...args, file, "-o", file]);
+    writeUrlModule(output, module);
+  });
+}

@@ -1,0 +1,26 @@
+// Where packs appear in the VM's file system, and what describes them.
+
+export const RUNTIME_ROOT = "/runtime";
+export const ERLANG_ROOT = `${RUNTIME_ROOT}/erlang`;
+export const ELIXIR_LIB = `${RUNTIME_ROOT}/elixir/lib`;
+export const EVALUATOR = `${RUNTIME_ROOT}/beampad`;
+export const PACKAGES = `${RUNTIME_ROOT}/packages`;
+
+/** The pack that holds the index of all packs, and every file needed up to the first result. */
+export const BOOT_PACK = "boot";
+
+/** By pack name, the path and size of each file. A pack is those files back to back, compressed. */
+export type PackIndex = Record<string, [path: string, size: number][]>;
+
+/** An application that `beampad site --pack` added. Its packs are named by their path in the site. */
+export interface SitePackage {
+  name: string;
+  version: string;
+  index: PackIndex;
+}
+
+/** site.json, beside index.html. */
+export interface SiteConfiguration {
+  notebooks: { title: string; path: string }[];
+  packages: SitePackage[];
+}
