@@ -1,0 +1,9 @@
+import * as manifest from "#packs";
+
+export { Session } from "./session.ts";
+export type { EvaluateOptions, SessionOptions } from "./session.ts";
+export type { EvaluationResult, Language, Output } from "./runtime/protocol.ts";
+
+/** Of Beampad, and of the Elixir, Erlang/OTP and runtime system that it was built with. */
+export const versions: Readonly<Record<"beampad" | "elixir" | "otp" | "erts", string>> =
+  manifest.versions;

@@ -1,0 +1,139 @@
+// Drives the VM: a slice of running, then a turn of the event loop, which is how input, timers and
+// downloads get in.
+
+import init, { Machine } from "#vm-wasm";
+import { ELIXIR_LIB, ERLANG_ROOT } from "../pack/layout.ts";
+import type { FileSource, Listing } from "./packs.ts";
+
+const SLICE_MILLISECONDS = 8;
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+export interface EmulatorHost {
+  files: FileSource;
+  output(fd: number, bytes: Uint8Array): void;
+  halted(status: number): void;
+  /** The wasm trapped or the host threw; the VM will not run again. */
+  crashed(error: unknown): void;
+}
+
+export interface BootOptions {
+  /** What follows `erl` on a command line. Elixir's applications are on the code path already. */
+  args: string[];
+  env: Record<string, string | undefined>;
+  cwd: string;
+}
+
+/** Calls back on the next turn of the event loop. A nested `setTimeout` would wait for 4 ms. */
+function immediately(callback: () => void): () => void {
+  if (typeof setImmediate === "function") return () => setImmediate(callback);
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = callback;
+  return () => port2.postMessage(null);
+}
+
+export class Emulator {
+  readonly machine: Machine;
+  readonly #host: EmulatorHost;
+  readonly #scheduleTurn = immediately(() => this.#turn());
+  #state: "sleeping" | "scheduled" | "ended" = "sleeping";
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  private constructor(host: EmulatorHost) {
+    this.machine = new Machine();
+    this.#host = host;
+  }
+
+  static async create(module: WebAssembly.Module, host: EmulatorHost): Promise<Emulator> {
+    await init({ module_or_path: module });
+    return new Emulator(host);
+  }
+
+  /** Starts OTP as `erl` would. The caller has made the mounts and the working directory. */
+  async boot({ args, env, cwd }: BootOptions): Promise<void> {
+    const { files } = this.#host;
+    const names = (path: string) => [...(files.read(path) as Listing).keys()].sort();
+    const erts = names(`${ERLANG_ROOT}/lib`).find((name) => name.startsWith("erts-"));
+    const ebin = `${ERLANG_ROOT}/lib/${erts}/ebin`;
+    for (const name of names(ebin).filter((name) => name.endsWith(".beam"))) {
+      this.machine.preload((await files.read(`${ebin}/${name}`)) as Uint8Array);
+    }
+    const bindir = `${ERLANG_ROOT}/${erts}/bin`;
+    const environment = { ...env, ROOTDIR: ERLANG_ROOT, BINDIR: bindir, PROGNAME: "erl", EMU: "beam" };
+    this.machine.boot(
+      [
+        ...["-root", ERLANG_ROOT, "-bindir", bindir, "-progname", "erl", "--"],
+        ...["-home", env.HOME ?? cwd, "--"],
+        ...["-pa", ...names(ELIXIR_LIB).map((name) => `${ELIXIR_LIB}/${name}/ebin`), ...args],
+      ],
+      Object.entries(environment).map(([name, value]) => `${name}=${value}`),
+      cwd,
+    );
+    this.#wake();
+  }
+
+  /** Does something to the VM from outside, and lets it react. */
+  use(action: (machine: Machine) => void): void {
+    if (this.#state === "ended") return;
+    try {
+      action(this.machine);
+      this.#wake();
+    } catch (error) {
+      this.#crash(error);
+    }
+  }
+
+  #wake(): void {
+    if (this.#state !== "sleeping") return;
+    this.#state = "scheduled";
+    clearTimeout(this.#timer);
+    this.#scheduleTurn();
+  }
+
+  #crash(error: unknown): void {
+    this.#state = "ended";
+    clearTimeout(this.#timer);
+    this.#host.crashed(error);
+  }
+
+  #turn(): void {
+    if (this.#state === "ended") return;
+    try {
+      const sleep = this.#runSlice();
+      const status = this.machine.exitStatus();
+      this.#state = status === undefined ? "sleeping" : "ended";
+      if (status !== undefined) this.#host.halted(status);
+      else if (sleep <= 0) this.#wake();
+      else this.#timer = setTimeout(() => this.#wake(), Math.min(Math.ceil(sleep), LONGEST_TIMEOUT));
+    } catch (error) {
+      this.#crash(error);
+    }
+  }
+
+  /** Returns how long the VM may sleep. */
+  #runSlice(): number {
+    const { machine } = this;
+    const end = performance.now() + SLICE_MILLISECONDS;
+    for (;;) {
+      const sleep = machine.run(Math.max(1, end - performance.now()));
+      for (let output; (output = machine.nextOutput()); ) this.#host.output(output.fd, output.bytes);
+      const requests = machine.takeRequests();
+      for (const path of requests) this.#answer(path);
+      if (requests.length === 0) return sleep;
+      if (performance.now() >= end) return 0;
+    }
+  }
+
+  #answer(path: string): void {
+    const found = this.#host.files.read(path);
+    if (found === undefined) this.machine.provideError(path);
+    else if (found instanceof Map) {
+      this.machine.provideDirectory(path, [...found.keys()], Float64Array.from(found.values()));
+    } else if (found instanceof Uint8Array) this.machine.provideFile(path, found);
+    else {
+      found.then(
+        (bytes) => this.use((machine) => machine.provideFile(path, bytes)),
+        () => this.use((machine) => machine.provideError(path)),
+      );
+    }
+  }
+}

@@ -1,0 +1,181 @@
+// One VM in one worker. It never restarts: after a "down" event its owner makes another.
+
+import { BOOT_PACK, PACKAGES } from "../pack/layout.ts";
+import { downloadRuntime, fetchPack } from "./downloads.ts";
+import type * as Protocol from "./protocol.ts";
+import { startThread } from "./thread.ts";
+import type { Thread } from "./thread.ts";
+import type { FromWorker, Instruction } from "./worker-messages.ts";
+
+export interface RuntimeOptions {
+  /** The most memory that the VM may use, in bytes. The default is 1 GiB. */
+  memoryLimit?: number;
+}
+
+/** How long an interrupted evaluation may take to end before the worker is given up. */
+const STOP_MILLISECONDS = 4000;
+
+interface Evaluation {
+  cell: string;
+  container: string;
+  interrupted: boolean;
+}
+
+interface Call {
+  resolve(value: never): void;
+  reject(error: Error): void;
+}
+
+export class Runtime implements Protocol.RuntimeClient {
+  readonly #listeners = new Set<(event: Protocol.RuntimeEvent) => void>();
+  readonly #calls = new Map<number, Call>();
+  readonly #evaluations: Evaluation[] = [];
+  readonly #thread: Promise<Thread>;
+  /** Gives the thread once it may be sent instructions. */
+  readonly #started: Promise<Thread | void>;
+  #lastCall = 0;
+  #ready = false;
+  #downloads = 0;
+  #watchdog: ReturnType<typeof setTimeout> | undefined;
+  /** Why the runtime is gone, once it is. */
+  #ended: string | undefined;
+
+  constructor({ memoryLimit }: RuntimeOptions = {}) {
+    if (memoryLimit !== undefined && !(memoryLimit > 0 && memoryLimit <= 2 ** 32)) {
+      throw new RangeError("memoryLimit must be a number of bytes, at most 4 GiB");
+    }
+    this.#thread = startThread((message) => this.#receive(message));
+    this.#started = this.#start(memoryLimit).catch((error: Error) => {
+      const message = `Could not load the runtime: ${error.message}`;
+      this.#goDown({ type: "down", reason: "download", message });
+    });
+  }
+
+  send(command: Protocol.Command): void {
+    this.#instruct({ type: "send", message: command });
+    if (command.type === "evaluate") {
+      const { cell, container = "main" } = command;
+      this.#evaluations.push({ cell, container, interrupted: false });
+    } else if (command.type === "interrupt") {
+      for (const evaluation of this.#evaluations) {
+        evaluation.interrupted ||= (command.container ?? evaluation.container) === evaluation.container;
+      }
+      this.#watch();
+    }
+  }
+
+  request<R extends Protocol.Request>(request: R): Promise<Protocol.Answers[R["type"]]> {
+    return this.#call((number) => ({ type: "send", message: { ...request, request: number } }));
+  }
+
+  subscribe(listener: (event: Protocol.RuntimeEvent) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  writeFile(path: string, bytes: Uint8Array): void {
+    this.#instruct({ type: "write_file", path, bytes });
+  }
+
+  readFile(path: string): Promise<Uint8Array | undefined> {
+    return this.#call((request) => ({ type: "read_file", path, request }));
+  }
+
+  close(): Promise<void> {
+    this.#listeners.clear();
+    return this.#end("The runtime was closed.");
+  }
+
+  async #start(memoryLimit: number | undefined): Promise<Thread> {
+    const [thread, { module, packages }] = await Promise.all([
+      this.#thread,
+      downloadRuntime((loaded, total) => this.#emit({ type: "progress", loaded, total })),
+    ]);
+    thread.post({ type: "start", module, packages: packages.map(({ index }) => index), memoryLimit });
+    const paths = packages.map(({ name }) => `${PACKAGES}/${name}/ebin`);
+    if (paths.length > 0) thread.post({ type: "send", message: { type: "add_paths", paths } });
+    return thread;
+  }
+
+  #instruct(instruction: Instruction): void {
+    void this.#started.then((thread) => thread && thread.post(instruction));
+  }
+
+  #call<T>(instruction: (request: number) => Instruction): Promise<T> {
+    if (this.#ended) return Promise.reject(new Error(this.#ended));
+    return new Promise((resolve, reject) => {
+      this.#calls.set(++this.#lastCall, { resolve, reject });
+      this.#instruct(instruction(this.#lastCall));
+    });
+  }
+
+  #emit(event: Protocol.RuntimeEvent): void {
+    for (const listener of [...this.#listeners]) listener(event);
+  }
+
+  #receive(message: FromWorker): void {
+    if (this.#ended) return;
+    if (message.type === "down") this.#goDown(message);
+    else if (message.type === "fetch") void this.#supplyPack(message.name);
+    else for (const inner of message.messages) this.#handle(inner);
+  }
+
+  #handle(message: Protocol.Message | Protocol.Reply): void {
+    if (message.type === "reply") {
+      const call = this.#calls.get(message.request);
+      this.#calls.delete(message.request);
+      if (message.error === null) call?.resolve(message.value as never);
+      else call?.reject(new Error(message.error));
+      return;
+    }
+    if (message.type === "ready") this.#ready = true;
+    if (message.type === "evaluated") {
+      const index = this.#evaluations.findIndex(({ cell }) => cell === message.cell);
+      if (index >= 0) this.#evaluations.splice(index, 1);
+    }
+    this.#watch();
+    this.#emit(message);
+  }
+
+  async #supplyPack(name: string): Promise<void> {
+    this.#downloads++;
+    this.#watch();
+    const bytes = await fetchPack(name).catch((error: Error) => {
+      const message = `Could not download part of the runtime (${name}): ${error.message}`;
+      if (name !== BOOT_PACK) this.#emit({ type: "notice", message });
+      return undefined;
+    });
+    (await this.#thread).post({ type: "pack", name, bytes });
+    this.#downloads--;
+    this.#watch();
+  }
+
+  /** Keeps a timer running while an interrupt is unanswered and no download can be the reason. */
+  #watch(): void {
+    const excused = this.#ended || !this.#ready || this.#downloads > 0;
+    if (excused || !this.#evaluations.some(({ interrupted }) => interrupted)) {
+      clearTimeout(this.#watchdog);
+      this.#watchdog = undefined;
+      return;
+    }
+    const message = "The runtime did not answer the request to stop, so it was shut down.";
+    const giveUp = () => this.#goDown({ type: "down", reason: "unresponsive", message });
+    this.#watchdog ??= setTimeout(giveUp, STOP_MILLISECONDS);
+  }
+
+  #goDown(event: Protocol.Down): void {
+    if (this.#ended) return;
+    void this.#end(event.message);
+    this.#emit(event);
+    this.#listeners.clear();
+  }
+
+  async #end(reason: string): Promise<void> {
+    this.#ended ??= reason;
+    this.#watch();
+    for (const call of this.#calls.values()) call.reject(new Error(reason));
+    this.#calls.clear();
+    // A thread that never started has nothing to terminate.
+    await (await this.#thread.catch(() => undefined))?.terminate();
+  }
+}

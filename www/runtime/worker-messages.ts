@@ -1,0 +1,26 @@
+// Between a `Runtime` and its worker. The worker only computes: every download is the runtime's.
+
+import type { PackIndex } from "../pack/layout.ts";
+import type { Command, Down, Message, Reply, Request } from "./protocol.ts";
+
+export interface Start {
+  type: "start";
+  module: WebAssembly.Module;
+  packages: PackIndex[];
+  memoryLimit: number | undefined;
+}
+
+export type Instruction =
+  | { type: "send"; message: Command | (Request & { request: number }) }
+  | { type: "write_file"; path: string; bytes: Uint8Array }
+  | { type: "read_file"; path: string; request: number };
+
+export type ToWorker =
+  | Start
+  | Instruction
+  | { type: "pack"; name: string; bytes: Uint8Array | undefined };
+
+export type FromWorker =
+  | { type: "messages"; messages: (Message | Reply)[] }
+  | { type: "fetch"; name: string }
+  | Down;
