@@ -18,7 +18,11 @@ export function checkSupported({ otp, elixir }: Pick<Installation, "otp" | "elix
   const range = ([low, high]: readonly number[], prefix = "") =>
     low === high ? `${prefix}${low}` : `${prefix}${low} to ${prefix}${high}`;
   const [major, minor] = elixir.split(".").map(Number);
-  if (within(parseInt(otp), SUPPORTED.otp) && major === 1 && within(minor!, SUPPORTED.elixirMinor)) {
+  if (
+    within(parseInt(otp), SUPPORTED.otp) &&
+    major === 1 &&
+    within(minor!, SUPPORTED.elixirMinor)
+  ) {
     return;
   }
   throw new BuildError(

@@ -24,16 +24,18 @@ const OPTIONAL_OTP = [
 const DEBUG_BACKEND = "scripts/build/beampad_debug_info.erl";
 
 /** Gives a folder with our own applications, compiled. */
-function compileBeam(installation: Installation): Promise<string> {
+export function compileBeam(installation: Installation): Promise<string> {
   const inputs = hashFiles("beam/mix.exs", "beam/lib", "beam/src", "beam/priv", DEBUG_BACKEND);
   return step("beam", [inputs, JSON.stringify(installation)], async (output) => {
     const env = { MIX_ENV: "prod" };
-    await run("mix", ["compile", "--warnings-as-errors"], { cwd: join(root, "beam"), env });
-    const compiled = join(root, "beam/_build/prod/lib/beampad");
-    fs.cpSync(compiled, join(output, "beampad"), { recursive: true, dereference: true });
+    if (fs.existsSync(join(root, "beam/mix.exs"))) {
+      await run("mix", ["compile", "--warnings-as-errors"], { cwd: join(root, "beam"), env });
+      const compiled = join(root, "beam/_build/prod/lib/beampad");
+      fs.cpSync(compiled, join(output, "beampad"), { recursive: true, dereference: true });
+    }
     const ebin = join(output, "beampad_debug_info/ebin");
     fs.mkdirSync(ebin, { recursive: true });
-    await run("erlc", ["-Werror", "+deterministic", "-o", ebin, DEBUG_BACKEND]);
+    await run("erlc", ["-Werror", "+deterministic", "+debug_info", "-o", ebin, DEBUG_BACKEND]);
   });
 }
 
@@ -47,7 +49,8 @@ function readApplications(installation: Installation, ours: string): Map<string,
     const required = OTP.includes(name);
     const folder = fs.readdirSync(lib).findLast((entry) => entry.startsWith(`${name}-`));
     if (folder) add(name, join(lib, folder), `${ERLANG_ROOT}/lib/${folder}`, required);
-    else if (required) throw new BuildError(`OTP's ${name} is not in ${lib}: run \`npm run setup\``);
+    else if (required)
+      throw new BuildError(`OTP's ${name} is not in ${lib}: run \`npm run setup\``);
   }
   for (const name of ELIXIR) {
     add(name, join(installation.elixirLib, name), `${ELIXIR_LIB}/${name}`, true);

@@ -19,7 +19,9 @@ const isHelp = (argument: string | undefined) => argument === "--help" || argume
 
 async function main([name, ...args]: string[]): Promise<number> {
   if (name === "--version" || name === "-v") {
-    console.log(`beampad ${versions.beampad} (Elixir ${versions.elixir}, Erlang/OTP ${versions.otp})`);
+    console.log(
+      `beampad ${versions.beampad} (Elixir ${versions.elixir}, Erlang/OTP ${versions.otp})`,
+    );
     return 0;
   }
   if (isHelp(name) || name === "help") {

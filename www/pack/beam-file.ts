@@ -10,7 +10,7 @@ export function readChunks(bytes: Uint8Array): Chunks {
     throw new Error("not a .beam file");
   }
   const chunks: Chunks = new Map();
-  for (let offset = 12; offset + 8 <= file.length; ) {
+  for (let offset = 12; offset + 8 <= file.length;) {
     const start = offset + 8;
     const size = file.readUInt32BE(offset + 4);
     if (start + size > file.length) throw new Error("the file is cut short");
@@ -50,7 +50,8 @@ function atoms(chunks: Chunks): string[] {
   let offset = 4;
   return Array.from({ length: Math.abs(table.readInt32BE(0)) }, () => {
     let length = table.readUInt8(offset++);
-    if (compact) length = length & 8 ? ((length >> 5) << 8) | table.readUInt8(offset++) : length >> 4;
+    if (compact)
+      length = length & 8 ? ((length >> 5) << 8) | table.readUInt8(offset++) : length >> 4;
     return table.toString("utf8", offset, (offset += length));
   });
 }

@@ -16,7 +16,7 @@ async function readCounting(response: Response, part: "wasm" | "boot"): Promise<
   const chunks = [];
   progress[part] = 0;
   const reader = response.body!.getReader();
-  for (let chunk; (chunk = (await reader.read()).value); ) {
+  for (let chunk; (chunk = (await reader.read()).value);) {
     chunks.push(chunk);
     progress[part] += chunk.length;
     for (const listener of progress.listeners) {

@@ -58,7 +58,13 @@ export class Emulator {
       this.machine.preload((await files.read(`${ebin}/${name}`)) as Uint8Array);
     }
     const bindir = `${ERLANG_ROOT}/${erts}/bin`;
-    const environment = { ...env, ROOTDIR: ERLANG_ROOT, BINDIR: bindir, PROGNAME: "erl", EMU: "beam" };
+    const environment = {
+      ...env,
+      ROOTDIR: ERLANG_ROOT,
+      BINDIR: bindir,
+      PROGNAME: "erl",
+      EMU: "beam",
+    };
     this.machine.boot(
       [
         ...["-root", ERLANG_ROOT, "-bindir", bindir, "-progname", "erl", "--"],
@@ -103,7 +109,8 @@ export class Emulator {
       this.#state = status === undefined ? "sleeping" : "ended";
       if (status !== undefined) this.#host.halted(status);
       else if (sleep <= 0) this.#wake();
-      else this.#timer = setTimeout(() => this.#wake(), Math.min(Math.ceil(sleep), LONGEST_TIMEOUT));
+      else
+        this.#timer = setTimeout(() => this.#wake(), Math.min(Math.ceil(sleep), LONGEST_TIMEOUT));
     } catch (error) {
       this.#crash(error);
     }
@@ -115,7 +122,7 @@ export class Emulator {
     const end = performance.now() + SLICE_MILLISECONDS;
     for (;;) {
       const sleep = machine.run(Math.max(1, end - performance.now()));
-      for (let output; (output = machine.nextOutput()); ) this.#host.output(output.fd, output.bytes);
+      for (let output; (output = machine.nextOutput());) this.#host.output(output.fd, output.bytes);
       const requests = machine.takeRequests();
       for (const path of requests) this.#answer(path);
       if (requests.length === 0) return sleep;

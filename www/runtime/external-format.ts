@@ -38,7 +38,8 @@ function encodeNumber(value: number): number[] {
   if (value === (value | 0)) return [INTEGER, ...word(value)];
   if (Number.isSafeInteger(value)) {
     const digits = [];
-    for (let rest = Math.abs(value); rest > 0; rest = Math.floor(rest / 256)) digits.push(rest % 256);
+    for (let rest = Math.abs(value); rest > 0; rest = Math.floor(rest / 256))
+      digits.push(rest % 256);
     return [SMALL_BIG, digits.length, value < 0 ? 1 : 0, ...digits];
   }
   const bytes = new Uint8Array(8);

@@ -58,14 +58,16 @@ export class Runtime implements Protocol.RuntimeClient {
       this.#evaluations.push({ cell, container, interrupted: false });
     } else if (command.type === "interrupt") {
       for (const evaluation of this.#evaluations) {
-        evaluation.interrupted ||= (command.container ?? evaluation.container) === evaluation.container;
+        evaluation.interrupted ||=
+          (command.container ?? evaluation.container) === evaluation.container;
       }
       this.#watch();
     }
   }
 
   request<R extends Protocol.Request>(request: R): Promise<Protocol.Answers[R["type"]]> {
-    return this.#call((number) => ({ type: "send", message: { ...request, request: number } }));
+    const fields: Protocol.Request = request;
+    return this.#call((number) => ({ type: "send", message: { ...fields, request: number } }));
   }
 
   subscribe(listener: (event: Protocol.RuntimeEvent) => void): () => void {
@@ -91,7 +93,12 @@ export class Runtime implements Protocol.RuntimeClient {
       this.#thread,
       downloadRuntime((loaded, total) => this.#emit({ type: "progress", loaded, total })),
     ]);
-    thread.post({ type: "start", module, packages: packages.map(({ index }) => index), memoryLimit });
+    thread.post({
+      type: "start",
+      module,
+      packages: packages.map(({ index }) => index),
+      memoryLimit,
+    });
     const paths = packages.map(({ name }) => `${PACKAGES}/${name}/ebin`);
     if (paths.length > 0) thread.post({ type: "send", message: { type: "add_paths", paths } });
     return thread;

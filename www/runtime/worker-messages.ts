@@ -16,11 +16,7 @@ export type Instruction =
   | { type: "read_file"; path: string; request: number };
 
 export type ToWorker =
-  | Start
-  | Instruction
-  | { type: "pack"; name: string; bytes: Uint8Array | undefined };
+  Start | Instruction | { type: "pack"; name: string; bytes: Uint8Array | undefined };
 
 export type FromWorker =
-  | { type: "messages"; messages: (Message | Reply)[] }
-  | { type: "fetch"; name: string }
-  | Down;
+  { type: "messages"; messages: (Message | Reply)[] } | { type: "fetch"; name: string } | Down;

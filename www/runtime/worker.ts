@@ -82,7 +82,10 @@ function carryOut(emulator: Emulator, instruction: Instruction): void {
       case "read_file": {
         const { path, request } = instruction;
         const value = machine.readFile(absolute(path));
-        return post({ type: "messages", messages: [{ type: "reply", request, value, error: null }] });
+        return post({
+          type: "messages",
+          messages: [{ type: "reply", request, value, error: null }],
+        });
       }
     }
   });
