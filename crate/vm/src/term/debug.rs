@@ -73,9 +73,7 @@ fn leaf(term: Term, out: &mut Formatter) -> fmt::Result {
     } else if let Some(integer) = term.to_bigint() {
         write!(out, "{integer}")
     } else if let Some(float) = term.as_float() {
-        let text = format!("{float:.6e}");
-        let (digits, exponent) = text.split_once('e').ok_or(fmt::Error)?;
-        write!(out, "{digits}e{:+03}", exponent.parse::<i32>().map_err(|_| fmt::Error)?)
+        out.write_str(&super::text::scientific(float, 6))
     } else if let Some(text) = printable(term) {
         write!(out, "{text:?}")
     } else if let Some(bits) = term.as_bits() {

@@ -124,7 +124,7 @@ impl Map {
     }
 
     /// The keys in order and their values. For a trie they are laid out on the scratch heap.
-    pub(super) fn sorted(self, scratch: &mut Option<Heap>) -> (Terms, Terms) {
+    pub fn sorted(self, scratch: &mut Option<Heap>) -> (Terms, Terms) {
         self.flat().unwrap_or_else(|| {
             let mut entries: Vec<_> = self.iter().collect();
             entries.sort_by(by_key);

@@ -31,11 +31,13 @@ mod debug;
 mod fun;
 mod hash;
 mod identifier;
+pub mod iodata;
 mod list;
 mod map;
 mod number;
 mod object;
 mod resource;
+pub mod text;
 mod trie;
 
 pub use atom::{atom_count, known};

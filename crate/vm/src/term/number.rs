@@ -133,6 +133,15 @@ impl Heap {
         })
     }
 
+    /// The integer whose magnitude is these bytes, least significant first.
+    pub fn integer_from_le_bytes(&self, negative: bool, bytes: &[u8]) -> Outcome {
+        self.big_with(negative, bytes.len().div_ceil(8), |limbs| {
+            for (limb, bytes) in limbs.iter_mut().zip(bytes.chunks(8)) {
+                *limb = bytes.iter().rev().fold(0, |limb, &byte| limb << 8 | u64::from(byte));
+            }
+        })
+    }
+
     /// An integer of at most `size` limbs, which start as zero and which `fill` writes in place.
     pub(super) fn big_with(
         &self,

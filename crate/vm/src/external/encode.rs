@@ -1,0 +1,304 @@
+//! Writes the external format, choosing among its equivalent forms as the native BEAM does.
+
+use super::{FLOAT_TEXT_BYTES, THIS_NODE, VERSION, tag};
+use crate::fault::{BADARG, Outcome};
+use crate::heap::{Heap, usage};
+use crate::term::{Bits, ForeignKind, Fun, Map, Pid, Term, text};
+use smallvec::SmallVec;
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// Zero writes floats as text; two writes every atom in UTF-8.
+    pub minor_version: u8,
+    /// The level of deflate, or zero for none.
+    pub compression: u8,
+    /// Whether large maps are written in the order of their keys.
+    pub deterministic: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { minor_version: 1, compression: 0, deterministic: false }
+    }
+}
+
+/// The term in the external format, or `system_limit` if that is too large for a binary.
+pub fn encode(term: Term, options: Options) -> Outcome<Vec<u8>> {
+    let mut writer = Writer { out: Vec::with_capacity(64), options, pending: SmallVec::new() };
+    writer.out.push(VERSION);
+    writer.all(term)?;
+    let plain = writer.out;
+    if options.compression == 0 {
+        return Ok(plain);
+    }
+    let mut packed = vec![VERSION, tag::COMPRESSED];
+    packed.extend((plain.len() as u32 - 1).to_be_bytes());
+    packed.extend(miniz_oxide::deflate::compress_to_vec_zlib(&plain[1..], options.compression));
+    Ok(if packed.len() <= plain.len() { packed } else { plain })
+}
+
+enum Pending {
+    Terms(&'static [Term]),
+    /// The cells of a list that are left, and then its tail.
+    Cells(Term),
+    Entries(&'static [Term], &'static [Term]),
+    /// The size of the fun that has just ended goes at this offset.
+    FunSize(usize),
+}
+
+struct Writer {
+    out: Vec<u8>,
+    options: Options,
+    pending: SmallVec<[Pending; 8]>,
+}
+
+impl Writer {
+    fn all(&mut self, root: Term) -> Outcome<()> {
+        // Holds the entries of large maps, laid out as tuples.
+        let mut scratch = None;
+        self.term(root, &mut scratch)?;
+        while let Some(pending) = self.pending.last_mut() {
+            let next = match pending {
+                Pending::Terms(terms) => terms.split_off_first().copied(),
+                Pending::Cells(rest) => match rest.as_cons() {
+                    Some((head, tail)) => {
+                        *rest = tail;
+                        Some(head)
+                    }
+                    None => {
+                        let tail = *rest;
+                        *pending = Pending::Terms(&[]);
+                        Some(tail)
+                    }
+                },
+                Pending::Entries(these, those) => {
+                    std::mem::swap(these, those);
+                    those.split_off_first().copied()
+                }
+                &mut Pending::FunSize(at) => {
+                    let size = (self.out.len() - at) as u32;
+                    self.out[at..at + 4].copy_from_slice(&size.to_be_bytes());
+                    None
+                }
+            };
+            match next {
+                Some(term) => self.term(term, &mut scratch)?,
+                None => drop(self.pending.pop()),
+            }
+        }
+        usage::check_binary(self.out.len() as u64).map(drop)
+    }
+
+    fn u32(&mut self, value: u32) {
+        self.out.extend_from_slice(&value.to_be_bytes());
+    }
+
+    fn head(&mut self, tag: u8, count: usize) {
+        self.out.push(tag);
+        self.u32(count as u32);
+    }
+
+    fn short_head(&mut self, tag: u8, count: usize) {
+        let [high, low] = (count as u16).to_be_bytes();
+        self.out.extend_from_slice(&[tag, high, low]);
+    }
+
+    /// A count in one byte after the first tag if it fits, or else in four after the second.
+    fn sized_head(&mut self, [small, large]: [u8; 2], count: usize) {
+        match u8::try_from(count) {
+            Ok(count) => self.out.extend_from_slice(&[small, count]),
+            Err(_) => self.head(large, count),
+        }
+    }
+
+    /// Shared subterms can make the encoding far larger than the term.
+    #[inline]
+    fn reserve(&mut self, bytes: usize) -> Outcome<()> {
+        if self.out.capacity() - self.out.len() < bytes {
+            usage::check_binary(self.out.len() as u64 + bytes as u64)?;
+            self.out.reserve(bytes);
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, term: Term, scratch: &mut Option<Heap>) -> Outcome<()> {
+        self.reserve(16)?;
+        if let Some(value) = term.as_small() {
+            self.small(value);
+        } else if term.is_atom() {
+            self.atom(term);
+        } else if term.is_nil() {
+            self.out.push(tag::NIL);
+        } else if term.is_cons() {
+            self.list(term)?;
+        } else if let Some(elements) = term.as_tuple() {
+            self.sized_head([tag::SMALL_TUPLE, tag::LARGE_TUPLE], elements.len());
+            self.pending.push(Pending::Terms(elements));
+        } else if let Some(bits) = term.as_bits() {
+            self.bitstring(bits)?;
+        } else if let Some(map) = term.as_map() {
+            self.map(map, scratch);
+        } else if let Some(float) = term.as_float() {
+            self.float(float);
+        } else if let Some(big) = term.as_big() {
+            self.reserve(8 * big.limbs.len())?;
+            self.big(big.negative, big.limbs);
+        } else if let Some(fun) = term.as_fun() {
+            self.fun(fun);
+        } else {
+            self.identifier(term)?;
+        }
+        Ok(())
+    }
+
+    fn small(&mut self, value: i64) {
+        if let Ok(byte) = u8::try_from(value) {
+            self.out.extend_from_slice(&[tag::SMALL_INTEGER, byte]);
+        } else if let Ok(value) = i32::try_from(value) {
+            self.out.push(tag::INTEGER);
+            self.u32(value as u32);
+        } else {
+            self.big(value < 0, &[value.unsigned_abs()]);
+        }
+    }
+
+    fn big(&mut self, negative: bool, limbs: &[u64]) {
+        let spare = limbs.last().map_or(0, |limb| limb.leading_zeros() as usize / 8);
+        self.sized_head([tag::SMALL_BIG, tag::LARGE_BIG], 8 * limbs.len() - spare);
+        self.out.push(negative.into());
+        limbs.iter().for_each(|limb| self.out.extend_from_slice(&limb.to_le_bytes()));
+        self.out.truncate(self.out.len() - spare);
+    }
+
+    fn float(&mut self, value: f64) {
+        if self.options.minor_version == 0 {
+            let mut digits = text::scientific(value, 20).into_bytes();
+            digits.resize(FLOAT_TEXT_BYTES, 0);
+            self.out.push(tag::FLOAT);
+            self.out.extend_from_slice(&digits);
+        } else {
+            self.out.push(tag::NEW_FLOAT);
+            self.out.extend_from_slice(&value.to_be_bytes());
+        }
+    }
+
+    fn atom(&mut self, atom: Term) {
+        let name = atom.atom_name().unwrap_or_default();
+        if let Some(latin1) = text::to_latin1(name).filter(|_| self.options.minor_version < 2) {
+            self.short_head(tag::ATOM, latin1.len());
+            return self.out.extend_from_slice(&latin1);
+        }
+        match u8::try_from(name.len()) {
+            Ok(size) => self.out.extend_from_slice(&[tag::SMALL_ATOM_UTF8, size]),
+            Err(_) => self.short_head(tag::ATOM_UTF8, name.len()),
+        }
+        self.out.extend_from_slice(name.as_bytes());
+    }
+
+    fn list(&mut self, list: Term) -> Outcome<()> {
+        let mut elements = list.iter();
+        let (length, only_bytes) = elements.by_ref().fold((0, true), |(length, bytes), element| {
+            (length + 1, bytes && element.decode::<u8>().is_ok())
+        });
+        if only_bytes && length <= u16::MAX.into() && elements.rest.is_nil() {
+            self.reserve(3 + length)?;
+            self.short_head(tag::STRING, length);
+            self.out.extend(list.iter().map(|byte| byte.as_small().unwrap_or_default() as u8));
+        } else {
+            self.head(tag::LIST, length);
+            self.pending.push(Pending::Cells(list));
+        }
+        Ok(())
+    }
+
+    fn bitstring(&mut self, bits: Bits) -> Outcome<()> {
+        let bytes = bits.to_bytes();
+        self.reserve(6 + bytes.len())?;
+        match bits.len() % 8 {
+            0 => self.head(tag::BINARY, bytes.len()),
+            last_bits => {
+                self.head(tag::BIT_BINARY, bytes.len());
+                self.out.push(last_bits as u8);
+            }
+        }
+        self.out.extend_from_slice(&bytes);
+        Ok(())
+    }
+
+    fn map(&mut self, map: Map, scratch: &mut Option<Heap>) {
+        self.head(tag::MAP, map.len());
+        self.pending.push(if map.flat().is_some() || self.options.deterministic {
+            let (keys, values) = map.sorted(scratch);
+            Pending::Entries(keys, values)
+        } else {
+            let entries: Vec<_> = map.iter().flat_map(<[Term; 2]>::from).collect();
+            let entries = scratch.get_or_insert_default().tuple(&entries);
+            Pending::Terms(entries.as_tuple().unwrap_or_default())
+        });
+    }
+
+    fn fun(&mut self, Fun { callee, environment }: Fun) {
+        let Some(lambda) = &callee.lambda else {
+            self.out.push(tag::EXPORT);
+            self.atom(callee.module);
+            self.atom(callee.name.get());
+            return self.small(callee.arity as i64);
+        };
+        self.pending.push(Pending::FunSize(self.out.len() + 1));
+        self.pending.push(Pending::Terms(environment));
+        self.head(tag::NEW_FUN, 0);
+        self.out.push(callee.arity as u8);
+        self.out.extend_from_slice(&lambda.uniq);
+        self.u32(lambda.index);
+        self.u32(environment.len() as u32);
+        self.atom(callee.module);
+        self.small(lambda.index.into());
+        self.small((lambda.old_uniq as i32).into());
+        // Funs do not record their creator, as from OTP 27 on they do not natively.
+        self.pid(THIS_NODE, 0, &Pid(0).parts());
+    }
+
+    fn identifier(&mut self, term: Term) -> Outcome<()> {
+        if let Some(pid) = term.as_pid() {
+            self.pid(THIS_NODE, 0, &pid.parts());
+        } else if let Some(port) = term.as_port() {
+            self.port(THIS_NODE, 0, port.0);
+        } else if let Some(reference) = term.as_reference() {
+            self.reference(THIS_NODE, 0, &reference.parts());
+        } else {
+            let foreign = term.as_foreign().ok_or(BADARG)?;
+            let id = foreign.id.iter().map(|word| word.decode()).collect::<Outcome<Vec<u32>>>()?;
+            match foreign.kind {
+                ForeignKind::Pid => self.pid(foreign.node, foreign.creation, &id),
+                ForeignKind::Reference => self.reference(foreign.node, foreign.creation, &id),
+                ForeignKind::Port => {
+                    let id = id.iter().rev().fold(0, |id, &word| id << 32 | u64::from(word));
+                    self.port(foreign.node, foreign.creation, id);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn pid(&mut self, node: Term, creation: u32, id: &[u32]) {
+        self.out.push(tag::NEW_PID);
+        self.atom(node);
+        id.iter().for_each(|&word| self.u32(word));
+        self.u32(creation);
+    }
+
+    fn port(&mut self, node: Term, creation: u32, id: u64) {
+        let wide = id >= 1 << 28;
+        self.out.push(if wide { tag::V4_PORT } else { tag::NEW_PORT });
+        self.atom(node);
+        self.out.extend_from_slice(&id.to_be_bytes()[if wide { 0 } else { 4 }..]);
+        self.u32(creation);
+    }
+
+    fn reference(&mut self, node: Term, creation: u32, id: &[u32]) {
+        self.short_head(tag::NEWER_REFERENCE, id.len());
+        self.atom(node);
+        self.u32(creation);
+        id.iter().for_each(|&word| self.u32(word));
+    }
+}
