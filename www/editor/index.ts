@@ -1,0 +1,163 @@
+// A cell's editor. Needs www/output/theme.css, and nothing of the app.
+
+import {
+  acceptCompletion,
+  closeBrackets,
+  closeBracketsKeymap,
+  completionStatus,
+  moveCompletionSelection,
+} from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
+import {
+  bracketMatching,
+  indentOnInput,
+  indentUnit,
+  syntaxHighlighting,
+} from "@codemirror/language";
+import { lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { searchKeymap } from "@codemirror/search";
+import { Annotation, Compartment, EditorState, Prec, type Extension } from "@codemirror/state";
+import {
+  drawSelection,
+  EditorView,
+  highlightSpecialChars,
+  keymap,
+  lineNumbers,
+  placeholder,
+  type Command,
+} from "@codemirror/view";
+import type { Marker } from "../runtime/protocol.ts";
+import { highlighter } from "./highlight.ts";
+import { intellisense, type Intellisense } from "./intellisense.ts";
+import { languageSupport } from "./languages.ts";
+import { diagnosticOf, doctestLines, setDoctests, type DoctestMark } from "./markers.ts";
+import { theme } from "./theme.ts";
+
+export type { Intellisense, Position } from "./intellisense.ts";
+
+export interface EditorOptions {
+  parent: Element;
+  /** The shadow root that `parent` is in, if any. */
+  root?: ShadowRoot;
+  source: string;
+  language: string;
+  placeholder?: string;
+  intellisense?: Intellisense;
+  /** More shortcuts, by CodeMirror's key names. Ours win only for closing a pop-up. */
+  keys?: Record<string, () => void>;
+  /** The user changed the text. */
+  onChange?(source: string): void;
+  /** Ctrl+Enter, or ⌘+Enter. */
+  onRun?(): void;
+}
+
+export interface Editor {
+  readonly source: string;
+  /** Replaces only what differs, which keeps the cursor in place. Does not call `onChange`. */
+  setSource(source: string): void;
+  setLanguage(language: string): void;
+  setMarkers(markers: readonly Marker[], doctests?: readonly DoctestMark[]): void;
+  focus(): void;
+  destroy(): void;
+}
+
+const external = Annotation.define<true>();
+
+const acceptFirstCompletion: Command = (view) =>
+  acceptCompletion(view) ||
+  (completionStatus(view.state) === "active" &&
+    moveCompletionSelection(true)(view) &&
+    (acceptCompletion(view) || true));
+
+function forLanguage(language: string, source: Intellisense | undefined): Extension {
+  const name = language.charAt(0).toUpperCase() + language.slice(1);
+  return [
+    languageSupport(language) ?? [],
+    indentUnit.of(language === "erlang" || language === "python" ? "    " : "  "),
+    EditorView.contentAttributes.of({ "aria-label": `${name} source`, tabindex: "0" }),
+    language === "markdown" ? EditorView.lineWrapping : lineNumbers(),
+    source && (language === "elixir" || language === "erlang") ? intellisense(source) : [],
+  ];
+}
+
+function difference(before: string, after: string): { from: number; to: number; insert: string } {
+  const shorter = Math.min(before.length, after.length);
+  let [start, end] = [0, 0];
+  while (start < shorter && before[start] === after[start]) start++;
+  while (end < shorter - start && before.at(-1 - end) === after.at(-1 - end)) end++;
+  return { from: start, to: before.length - end, insert: after.slice(start, after.length - end) };
+}
+
+export function createEditor(options: EditorOptions): Editor {
+  const language = new Compartment();
+  let currentLanguage = options.language;
+  let marked = false;
+  const bindings = (keys: Record<string, (() => void) | undefined>): Extension =>
+    keymap.of(
+      Object.entries(keys).flatMap(([key, action]) =>
+        action ? { key, run: () => (action(), true) } : [],
+      ),
+    );
+  const { Escape, ...keys } = options.keys ?? {};
+
+  const view = new EditorView({
+    parent: options.parent,
+    root: options.root,
+    doc: options.source,
+    extensions: [
+      Prec.highest(bindings({ "Mod-Enter": options.onRun, ...keys })),
+      language.of(forLanguage(options.language, options.intellisense)),
+      keymap.of([
+        { key: "Tab", run: acceptFirstCompletion },
+        ...closeBracketsKeymap,
+        ...defaultKeymap,
+        ...historyKeymap,
+        ...searchKeymap,
+        ...lintKeymap,
+        indentWithTab,
+      ]),
+      Prec.lowest(bindings({ Escape })),
+      EditorState.allowMultipleSelections.of(true),
+      bracketMatching(),
+      closeBrackets(),
+      doctestLines,
+      drawSelection(),
+      highlightSpecialChars(),
+      history(),
+      indentOnInput(),
+      options.placeholder ? placeholder(options.placeholder) : [],
+      syntaxHighlighting(highlighter),
+      theme,
+      EditorView.updateListener.of(({ docChanged, transactions, state }) => {
+        if (docChanged && !transactions.some((transaction) => transaction.annotation(external))) {
+          options.onChange?.(state.doc.toString());
+        }
+      }),
+    ],
+  });
+
+  return {
+    get source() {
+      return view.state.doc.toString();
+    },
+    setSource(source) {
+      const [before, after] = [view.state.doc.toString(), view.state.toText(source).toString()];
+      if (before !== after)
+        view.dispatch({ changes: difference(before, after), annotations: external.of(true) });
+    },
+    setLanguage(name) {
+      if (name === currentLanguage) return;
+      currentLanguage = name;
+      view.dispatch({ effects: language.reconfigure(forLanguage(name, options.intellisense)) });
+    },
+    setMarkers(markers, doctests = []) {
+      const any = markers.length + doctests.length > 0;
+      if (!any && !marked) return;
+      marked = any;
+      const diagnostics = markers.map((marker) => diagnosticOf(view.state, marker));
+      view.dispatch(setDiagnostics(view.state, diagnostics), { effects: setDoctests.of(doctests) });
+    },
+    focus: () => view.focus(),
+    destroy: () => view.destroy(),
+  };
+}

@@ -1,0 +1,40 @@
+import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { reasonOf } from "./failure.ts";
+import type { Picture } from "./mermaid.ts";
+import { useDarkScheme } from "./scheme.tsx";
+
+/** A Mermaid diagram, shown as an image so that nothing in it can act on the page. */
+export function Diagram({
+  source,
+  caption,
+}: {
+  source: string;
+  caption: string | null;
+}): JSX.Element {
+  const { dark, probe } = useDarkScheme();
+  const [result, setResult] = useState<Picture | string>();
+  useEffect(() => {
+    if (dark === undefined) return;
+    let current = true;
+    void import("./mermaid.ts")
+      .then(({ draw }) => draw(source, dark))
+      .catch(reasonOf)
+      .then((drawn) => current && setResult(drawn));
+    return () => void (current = false);
+  }, [source, dark]);
+
+  return (
+    <figure class="bp-figure">
+      {probe}
+      {result === undefined && <span class="bp-note">Drawing the diagram…</span>}
+      {typeof result === "string" && (
+        <pre class="bp-failure">The diagram cannot be drawn. {result}</pre>
+      )}
+      {typeof result === "object" && (
+        <img src={result.url} width={result.width} alt={`Diagram: ${source}`} />
+      )}
+      {caption && <figcaption>{caption}</figcaption>}
+    </figure>
+  );
+}

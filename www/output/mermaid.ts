@@ -1,0 +1,69 @@
+import mermaid from "mermaid";
+import { dataUrl } from "./bytes.ts";
+
+export interface Picture {
+  url: string;
+  width: number | undefined;
+}
+
+const LIGHT = {
+  background: "#ffffff",
+  primaryColor: "#f0ecfd",
+  primaryBorderColor: "#9c88e3",
+  primaryTextColor: "#22212b",
+  lineColor: "#6d6b7c",
+  edgeLabelBackground: "#ffffff",
+};
+const DARK = {
+  background: "#16161c",
+  primaryColor: "#2d2748",
+  primaryBorderColor: "#7f6cc9",
+  primaryTextColor: "#e5e4ec",
+  lineColor: "#aaa8b9",
+  edgeLabelBackground: "#16161c",
+};
+
+// Mermaid's configuration is global, so diagrams are drawn one at a time.
+let queue: Promise<unknown> = Promise.resolve();
+let count = 0;
+
+export function draw(source: string, dark: boolean): Promise<Picture> {
+  const picture = queue.then(() => drawNow(source, dark));
+  queue = picture.catch(() => undefined);
+  return picture;
+}
+
+async function drawNow(source: string, dark: boolean): Promise<Picture> {
+  mermaid.initialize({
+    startOnLoad: false,
+    securityLevel: "strict",
+    suppressErrorRendering: true,
+    htmlLabels: false,
+    // Mermaid measures in our document, so a diagram's own directives may add no HTML or CSS.
+    secure: [
+      "secure",
+      "securityLevel",
+      "startOnLoad",
+      "maxTextSize",
+      "maxEdges",
+      "suppressErrorRendering",
+      "htmlLabels",
+      "themeCSS",
+      "fontFamily",
+      "altFontFamily",
+      "dompurifyConfig",
+    ],
+    // An image cannot use the page's fonts.
+    fontFamily: "system-ui, sans-serif",
+    theme: "base",
+    themeVariables: { darkMode: dark, fontSize: "14px", ...(dark ? DARK : LIGHT) },
+  });
+  const { svg } = await mermaid.render(`bp-diagram-${count++}`, source);
+  // Mermaid writes HTML, and an image must be well-formed XML.
+  const element = new DOMParser().parseFromString(svg, "text/html").querySelector("svg");
+  if (!element) throw new Error("Mermaid drew nothing.");
+  return {
+    url: await dataUrl(new XMLSerializer().serializeToString(element), "image/svg+xml"),
+    width: Math.ceil(element.viewBox.baseVal.width) || undefined,
+  };
+}

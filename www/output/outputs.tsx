@@ -1,0 +1,175 @@
+import type { JSX } from "preact";
+import { useEffect, useId, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { Output } from "../runtime/protocol.ts";
+import { dataUrl } from "./bytes.ts";
+import { Chart } from "./chart.tsx";
+import { Diagram } from "./diagram.tsx";
+import type { OutputHost, OutputProps } from "./host.ts";
+import { Html } from "./html.tsx";
+import { Download, Form, Input } from "./input.tsx";
+import { renderMarkdown, type MarkdownOptions } from "./markdown.ts";
+import { Table } from "./table.tsx";
+import { TerminalText } from "./text.tsx";
+import { Tree } from "./tree.tsx";
+
+export function Outputs({
+  outputs,
+  host,
+}: {
+  outputs: readonly Output[];
+  host: OutputHost;
+}): JSX.Element {
+  return (
+    <div class="bp-outputs">
+      {outputs.map((output) => (
+        <OutputView output={output} host={host} />
+      ))}
+    </div>
+  );
+}
+
+function OutputView({ output, host }: { output: Output; host: OutputHost }): JSX.Element {
+  // The same element for the same output, so that only what changed is drawn again.
+  return useMemo(() => view(output, host), [output, host]);
+}
+
+function view(output: Output, host: OutputHost): JSX.Element {
+  switch (output.type) {
+    case "stream":
+      return <TerminalText kind="stream" text={output.text} />;
+    case "terminal":
+      return <TerminalText kind="value" text={output.text} />;
+    case "error":
+      return <TerminalText kind="error" text={output.text} />;
+    case "interrupt":
+      return (
+        <div class={`bp-row bp-interrupt bp-interrupt-${output.variant}`}>
+          <span>{output.text}</span>
+          <button type="button" class="bp-button" onClick={() => host.evaluate()}>
+            Continue
+          </button>
+        </div>
+      );
+    case "text": {
+      const { color, font_weight: fontWeight, font_size: fontSize } = output.style;
+      return (
+        <div class="bp-text" style={{ color, fontWeight, fontSize }}>
+          {output.text}
+        </div>
+      );
+    }
+    case "markdown":
+      return <Markdown text={output.text} options={host} />;
+    case "html":
+      return <Html output={output} host={host} />;
+    case "image":
+      return <Image output={output} host={host} />;
+    case "mermaid":
+      return <Diagram source={output.diagram} caption={output.caption} />;
+    case "tree":
+      return <Tree node={output.root} />;
+    case "table":
+      return <Table output={output} host={host} />;
+    case "download":
+      return <Download output={output} host={host} />;
+    case "vega_lite":
+      return <Chart output={output} host={host} />;
+    case "grid":
+      return (
+        <div
+          class={`bp-grid ${output.boxed ? "bp-boxed" : ""}`}
+          style={{
+            gridTemplateColumns: `repeat(${output.columns}, minmax(0, 1fr))`,
+            gap: `${output.gap}px`,
+          }}
+        >
+          {output.outputs.map((child) => (
+            <OutputView output={child} host={host} />
+          ))}
+        </div>
+      );
+    case "tabs":
+      return <Tabs output={output} host={host} />;
+    case "frame":
+      return <Frame output={output} host={host} />;
+    case "input":
+      return <Input output={output} host={host} />;
+    case "button":
+      return (
+        <div>
+          <button type="button" class="bp-button" onClick={() => host.click(output.id)}>
+            {output.label}
+          </button>
+        </div>
+      );
+    case "form":
+      return <Form output={output} host={host} />;
+  }
+}
+
+export function Markdown({
+  text,
+  options,
+}: {
+  text: string;
+  options: MarkdownOptions;
+}): JSX.Element {
+  const element = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    if (element.current) renderMarkdown(element.current, text, options);
+  }, [text, options]);
+  return <div ref={element} />;
+}
+
+function Image({ output }: OutputProps<"image">): JSX.Element {
+  const [url, setUrl] = useState<string>();
+  useEffect(() => {
+    let current = true;
+    void dataUrl(output.data, output.mime).then((next) => current && setUrl(next));
+    return () => void (current = false);
+  }, [output]);
+  return <div class="bp-image">{url && <img src={url} alt="Image output" />}</div>;
+}
+
+function Frame({ output, host }: OutputProps<"frame">): JSX.Element {
+  const outputs = host.widgets.frame(output).value;
+  if (outputs.length === 0 && output.placeholder)
+    return <div class="bp-boxed bp-note">Nothing here yet</div>;
+  return <Outputs outputs={outputs} host={host} />;
+}
+
+function Tabs({ output, host }: OutputProps<"tabs">): JSX.Element {
+  const [chosen, choose] = useState(0);
+  const id = useId();
+  const count = output.labels.length;
+  const selected = Math.min(chosen, count - 1);
+  const child = output.outputs[selected];
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const step = { ArrowLeft: count - 1, ArrowRight: 1 }[event.key];
+    if (step === undefined) return;
+    const next = (selected + step) % count;
+    choose(next);
+    ((event.currentTarget as Element).children[next] as HTMLElement).focus();
+  };
+  return (
+    <div class="bp-tabs">
+      <div role="tablist" onKeyDown={onKeyDown}>
+        {output.labels.map((label, index) => (
+          <button
+            type="button"
+            role="tab"
+            id={`${id}-${index}`}
+            aria-selected={index === selected}
+            tabIndex={index === selected ? 0 : -1}
+            onClick={() => choose(index)}
+          >
+            {label}
+          </button>
+        ))}
+      </div>
+      <div role="tabpanel" aria-labelledby={`${id}-${selected}`}>
+        {child && <OutputView key={selected} output={child} host={host} />}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,33 @@
+import type { JSX } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+
+export interface PromptProps {
+  text: string;
+  /** `null` is the end of input. */
+  onAnswer(line: string | null): void;
+}
+
+/** A cell waits in `IO.gets`. */
+export function Prompt({ text, onAnswer }: PromptProps): JSX.Element {
+  const input = useRef<HTMLInputElement>(null);
+  useEffect(() => input.current?.focus(), []);
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    if (!input.current) return;
+    const line = input.current.value;
+    input.current.value = "";
+    onAnswer(line);
+  };
+  return (
+    <form class="bp-prompt" onSubmit={submit}>
+      <label>
+        <span>{text.trim() || "Input"}</span>
+        <input ref={input} class="bp-field" autocomplete="off" spellcheck={false} />
+      </label>
+      <button class="bp-button bp-primary">Send</button>
+      <button class="bp-button" type="button" onClick={() => onAnswer(null)}>
+        End input
+      </button>
+    </form>
+  );
+}

@@ -1,0 +1,77 @@
+import type { JSX } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { Terminal, type Line } from "./terminal.ts";
+
+const FOLD_ABOVE = { lines: 40, characters: 8000 };
+const FOLDED = { lines: 24, characters: 400 };
+
+function spans(line: Line, limit = Infinity): (JSX.Element | string)[] {
+  let room = limit;
+  const parts = line.map(({ text, style }) => {
+    const shown = text.slice(0, Math.max(0, room));
+    room -= text.length;
+    return style ? <span style={style}>{shown}</span> : shown;
+  });
+  return room < 0 ? [...parts, "…"] : parts;
+}
+
+/** A short text with ANSI colours, inside a line of other things. */
+export function Coloured({ text }: { text: string }): JSX.Element {
+  const terminal = new Terminal();
+  terminal.write(text);
+  return <>{terminal.lines.map((line, index) => [index > 0 && "\n", spans(line)])}</>;
+}
+
+/** Parses only what was added since the last time. */
+function useTerminal(text: string): Terminal {
+  const state = useRef({ terminal: new Terminal(), text: "" });
+  if (!text.startsWith(state.current.text)) state.current = { terminal: new Terminal(), text: "" };
+  state.current.terminal.write(text.slice(state.current.text.length));
+  state.current.text = text;
+  return state.current.terminal;
+}
+
+interface Props {
+  text: string;
+  /** A long stream folds to its end, where the news is; anything else to its start. */
+  kind: "stream" | "value" | "error";
+}
+
+export function TerminalText({ text, kind }: Props): JSX.Element {
+  const terminal = useTerminal(text);
+  const [open, setOpen] = useState(false);
+  const all = terminal.lines.at(-1)?.length ? terminal.lines : terminal.lines.slice(0, -1);
+  const long = all.length > FOLD_ABOVE.lines || text.length > FOLD_ABOVE.characters;
+  const folded = long && !open;
+  const part = kind === "stream" ? all.slice(-FOLDED.lines) : all.slice(0, FOLDED.lines);
+  const foldable =
+    long &&
+    (part.length < all.length ||
+      part.some(
+        (line) => line.reduce((sum, span) => sum + span.text.length, 0) > FOLDED.characters,
+      ));
+  const toggle = foldable && (
+    <button type="button" class="bp-fold" aria-expanded={open} onClick={() => setOpen(!open)}>
+      {open
+        ? "Show less"
+        : all.length > 1
+          ? `Show all ${all.length.toLocaleString("en")} lines`
+          : "Show all"}
+    </button>
+  );
+  return (
+    <div class={`bp-terminal bp-${kind}`}>
+      {kind === "stream" && toggle}
+      <pre>
+        {!folded && terminal.dropped > 0 && (
+          <span class="bp-comment">{`(${terminal.dropped.toLocaleString("en")} earlier lines are not kept)\n`}</span>
+        )}
+        {(folded ? part : all).map((line) => [
+          spans(line, folded ? FOLDED.characters : Infinity),
+          "\n",
+        ])}
+      </pre>
+      {kind !== "stream" && toggle}
+    </div>
+  );
+}

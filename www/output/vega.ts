@@ -1,0 +1,116 @@
+// A spec is untrusted. Its expressions are interpreted rather than compiled, it hears events only
+// from its own element, and it fetches nothing until the reader agrees.
+
+import type { ReadonlySignal } from "@preact/signals";
+import { loader, parse, View, type Loader } from "vega";
+import { expressionInterpreter } from "vega-interpreter";
+import { compile, type Config, type TopLevelSpec } from "vega-lite";
+import type { Datasets } from "./widgets.ts";
+
+/** The name given to a spec's own data if it has none, so that rows can be pushed to it. */
+const ROOT_DATA = "beampad_root";
+
+const INK = "currentColor";
+const MARK = "#7c62d9";
+const LABELS = {
+  labelColor: INK,
+  titleColor: INK,
+  labelFontSize: 11,
+  titleFontSize: 12,
+  titleFontWeight: 500,
+} as const;
+
+const STYLE: Config = {
+  background: "transparent",
+  font: "Inter Variable, system-ui, sans-serif",
+  axis: { ...LABELS, domainColor: "#8888", tickColor: "#8888", gridColor: "#8883" },
+  legend: LABELS,
+  header: LABELS,
+  title: { color: INK, subtitleColor: INK, fontWeight: 600 },
+  view: { stroke: null },
+  mark: { color: MARK },
+  text: { color: INK },
+  rule: { color: INK },
+};
+
+const EVENTS = {
+  bind: "container",
+  selector: false,
+  window: ["mousemove", "mouseup", "pointermove", "pointerup", "resize"],
+};
+
+function guardedLoader(mayLoad: (url: string) => boolean): Loader {
+  const standard = loader();
+  return {
+    ...standard,
+    // Links and images go through here; data goes through `load`.
+    sanitize: async (uri) => {
+      if (!uri.startsWith("data:image/"))
+        throw new Error("A chart cannot link to other addresses.");
+      return { href: uri };
+    },
+    load: async (uri) => {
+      if (!mayLoad(uri)) return "[]";
+      const response = await fetch(uri, { credentials: "omit" });
+      if (!response.ok) throw new Error(`${uri} answered with status ${response.status}`);
+      return response.text();
+    },
+  };
+}
+
+/** Draws a Vega-Lite spec and follows what is pushed to it. Returns the function that ends this. */
+export async function drawChart(
+  element: HTMLElement,
+  json: string,
+  pushed: ReadonlySignal<Datasets>,
+  mayLoad: (url: string) => boolean,
+): Promise<() => void> {
+  const spec = JSON.parse(json) as TopLevelSpec;
+  const data = { name: ROOT_DATA, ...spec.data };
+  const compiled = compile({ ...spec, data } as TopLevelSpec, { config: STYLE }).spec;
+  const config = { ...compiled.config, events: EVENTS } as typeof compiled.config;
+  const view = new View(parse({ ...compiled, config }, undefined, { ast: true }), {
+    container: element,
+    expr: expressionInterpreter,
+    hover: true,
+    loader: guardedLoader(mayLoad),
+    renderer: "svg",
+  });
+  let failure: string | undefined;
+  // Vega only logs a fetch that fails.
+  Object.assign(view, {
+    warn: (message: string, url: unknown) => {
+      if (message === "Loading failed") failure = `${String(url)} could not be loaded.`;
+    },
+  });
+  await view.runAsync();
+  if (failure) {
+    view.finalize();
+    throw new Error(failure);
+  }
+
+  const names = new Set(compiled.data?.map((dataset) => dataset.name));
+  const initial = new Map([...names].map((name) => [name, [...(view.data(name) as object[])]]));
+  let frame = 0;
+  const update = (): void => {
+    frame = 0;
+    for (const [key, { cleared, rows, window }] of pushed.peek()) {
+      const name = key ?? data.name;
+      if (!names.has(name)) continue;
+      const all = [...(cleared ? [] : (initial.get(name) ?? [])), ...rows];
+      view.data(
+        name,
+        all.slice(window ? -window : 0).map((row) => Object.fromEntries(Object.entries(row))),
+      );
+    }
+    void view.resize().runAsync();
+  };
+  const unsubscribe = pushed.subscribe((datasets) => {
+    if (datasets.size > 0) frame ||= requestAnimationFrame(update);
+  });
+  return () => {
+    unsubscribe();
+    cancelAnimationFrame(frame);
+    view.finalize();
+  };
+}
