@@ -21,6 +21,7 @@ export interface SitePackage {
 
 /** site.json, beside index.html. */
 export interface SiteConfiguration {
-  notebooks: { title: string; path: string }[];
+  title?: string;
+  notebooks: { name: string; path: string }[];
   packages: SitePackage[];
 }

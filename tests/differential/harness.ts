@@ -1,0 +1,56 @@
+import { listFiles } from "../../www/pack/disk.ts";
+import { execute } from "../support/process.ts";
+import { readFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const here = fileURLToPath(new URL(".", import.meta.url));
+
+/** A command that takes a script and its arguments, as `elixir` does. */
+export type Engine = string[];
+
+export interface Run {
+  stdout: string;
+  /** "ok", or how the case failed or the VM ended. */
+  outcome: string;
+}
+
+/** The cases whose path contains one of the words, or all of them. */
+export function findCases(words: string[] = []): string[] {
+  return listFiles(join(here, "cases"))
+    .map((file) => relative(here, file))
+    .filter((path) => /\.(exs|erl)$/.test(path))
+    .filter((path) => words.length === 0 || words.some((word) => path.includes(word)));
+}
+
+/** A case whose first line ends in "differential: alone" shares its VM with no other. */
+function runsAlone(path: string): boolean {
+  return /^.*differential: alone\n/.test(readFileSync(join(here, path), "utf8"));
+}
+
+/** Runs the cases in one VM. If one of them ends it, the rest go to the next. */
+async function runTogether(engine: Engine, cases: string[], runs: Map<string, Run>) {
+  while (cases.length > 0) {
+    const { stdout, stderr, status } = await execute([...engine, "runner.exs", ...cases], {
+      cwd: here,
+      silenceLimit: 120_000,
+    });
+    const ending = `the VM ended (${status})${stderr && `: ${stderr.slice(-2000)}`}`;
+    const sections = stdout.split("\x1estart\n").slice(1);
+    if (sections.length === 0) throw new Error(`no case ran: ${ending}\n${stdout}`);
+    sections.forEach((section, index) => {
+      const [stdout, outcome] = section.split("\x1e");
+      runs.set(cases[index], { stdout, outcome: outcome?.replace(/^ok\n.*/s, "ok") ?? ending });
+    });
+    cases = cases.slice(sections.length);
+  }
+}
+
+export async function runCases(engine: Engine, cases: string[]): Promise<Map<string, Run>> {
+  const runs = new Map<string, Run>();
+  const shared = cases.filter((path) => !runsAlone(path));
+  for (const group of [shared, ...cases.filter(runsAlone).map((path) => [path])]) {
+    await runTogether(engine, group, runs);
+  }
+  return runs;
+}
