@@ -1,0 +1,155 @@
+defmodule Beampad.Container do
+  @moduledoc """
+  The process in which cells run: one for the main flow and one for each branch.
+
+  It lives from cell to cell, so `self()`, the mailbox and links carry over as in a shell. Stopping
+  a cell kills it. Its ETS tables and the servers that earlier cells linked to it would die along,
+  leaving variables that point at nothing, so they pass to its successor.
+  """
+
+  alias Beampad.{Evaluation, Host, Job, Server}
+
+  @type inheritance :: [{:table, :ets.table()} | {:link, pid()}]
+
+  @release_timeout 30
+
+  @doc "Creates the table of each container's links as they were before its running cell."
+  @spec setup() :: term()
+  def setup, do: :ets.new(__MODULE__, [:named_table, :public])
+
+  @doc "Starts a container that the caller monitors, and hands over what its predecessor left."
+  @spec start(inheritance()) :: pid()
+  def start(inheritance) do
+    {pid, _ref} = spawn_monitor(__MODULE__, :init, [inheritance])
+    for {:table, table} <- inheritance, do: give_away(table, pid)
+    send(pid, {__MODULE__, :inherited})
+    pid
+  end
+
+  defp give_away(table, pid) do
+    :ets.give_away(table, pid, __MODULE__)
+  catch
+    :error, :badarg -> :deleted_meanwhile
+  end
+
+  @doc "Runs the job and sends `{:evaluated, container, report}` to the server."
+  @spec evaluate(pid(), Job.t()) :: :ok
+  def evaluate(pid, job), do: run(pid, job, fn -> Evaluation.run(job) end)
+
+  @doc "Like `evaluate/2`, for a job whose container died of `reason`."
+  @spec report_exit(pid(), Job.t(), term()) :: :ok
+  def report_exit(pid, job, reason), do: run(pid, job, fn -> Evaluation.killed(job, reason) end)
+
+  defp run(pid, job, fun) do
+    send(pid, {__MODULE__, :run, job.io, fun})
+    :ok
+  end
+
+  @doc "Tells the host that an idle container died."
+  @spec announce_exit(String.t(), term()) :: pid()
+  def announce_exit(id, reason) do
+    spawn(fn ->
+      message = Beampad.Text.plain(Evaluation.describe_exit(:elixir, reason))
+      Host.emit(%{type: :container_down, container: id, message: message})
+    end)
+  end
+
+  @doc "Kills the container. The caller first gets `{:released, container, pid}` for each link saved."
+  @spec kill(pid()) :: pid()
+  def kill(pid) do
+    server = self()
+
+    Process.spawn(
+      fn ->
+        pid |> earlier_links() |> release(pid, server)
+        :erlang.exit(pid, :kill)
+      end,
+      priority: :high
+    )
+  end
+
+  defp earlier_links(pid) do
+    with {:links, links} <- :erlang.process_info(pid, :links),
+         [{_, earlier}] <- :ets.take(__MODULE__, pid) do
+      Enum.filter(earlier, &(&1 in links))
+    else
+      _ -> []
+    end
+  end
+
+  # Only a process itself can undo its link. OTP's system messages let us ask any behaviour to.
+  defp release(processes, container, server) do
+    unlink = fn state ->
+      :erlang.unlink(container)
+      send(server, {:released, container, self()})
+      state
+    end
+
+    ref = make_ref()
+
+    for process <- processes,
+        do: send(process, {:system, {self(), ref}, {:replace_state, unlink}})
+
+    :erlang.send_after(@release_timeout, self(), :timeout)
+    await_replies(ref, length(processes))
+  end
+
+  defp await_replies(_ref, 0), do: :ok
+
+  defp await_replies(ref, count) do
+    receive do
+      {^ref, _state} -> await_replies(ref, count - 1)
+      :timeout -> :ok
+    end
+  end
+
+  @doc false
+  @spec init(inheritance()) :: no_return()
+  def init(inheritance) do
+    receive do: ({__MODULE__, :inherited} -> :ok)
+    drop_transfer_notices()
+
+    :erlang.process_flag(:trap_exit, true)
+    for {:link, pid} <- inheritance, do: :erlang.link(pid)
+    :erlang.process_flag(:trap_exit, false)
+    for {:link, pid} <- inheritance, do: receive(do: ({:EXIT, ^pid, _} -> :ok), after: (0 -> :ok))
+
+    loop()
+  end
+
+  defp drop_transfer_notices do
+    receive do
+      {:"ETS-TRANSFER", _, _, __MODULE__} -> drop_transfer_notices()
+    after
+      0 -> :ok
+    end
+  end
+
+  defp loop do
+    receive do
+      {__MODULE__, :run, io, fun} ->
+        :erlang.group_leader(io, self())
+        note_links()
+        report = fun.()
+        appoint_heir()
+        send(Server, {:evaluated, self(), report})
+    end
+
+    # The values now live in the context; this drops the copies.
+    :erlang.garbage_collect()
+    loop()
+  end
+
+  defp note_links do
+    {:links, links} = :erlang.process_info(self(), :links)
+    :ets.insert(__MODULE__, {self(), Enum.filter(links, &is_pid/1)})
+  end
+
+  defp appoint_heir do
+    for table <- :ets.all(),
+        :ets.info(table, :owner) == self(),
+        :ets.info(table, :heir) == :none do
+      :ets.setopts(table, {:heir, :erlang.whereis(Server), __MODULE__})
+    end
+  end
+end

@@ -1,0 +1,88 @@
+defmodule Beampad.ElixirCell do
+  @moduledoc """
+  Evaluates Elixir. Elixir's own front end turns the cell into Erlang, which shows exactly which
+  variables it reads and lets both languages share one way of running.
+  """
+
+  @behaviour Beampad.Evaluation
+
+  alias Beampad.ElixirCell.{Doctests, Errors, Scope, Source}
+  alias Beampad.{Calls, Compat, Interpreter, Syntax, Trace}
+
+  @colours [
+    atom: :cyan,
+    boolean: :magenta,
+    charlist: :green,
+    nil: :magenta,
+    number: :yellow,
+    string: :green
+  ]
+
+  @impl true
+  def evaluate(source, context) do
+    {outcome, diagnostics} = Compat.with_diagnostics(Scope.file(), fn -> run(source, context) end)
+    for {severity, location, message} <- diagnostics, do: Trace.mark(severity, location, message)
+
+    case outcome do
+      {:raised, kind, reason, stacktrace} ->
+        Errors.outcome(kind, reason, stacktrace, diagnostics)
+
+      {:ok, _, _} ->
+        # Checking first spares most cells the loading of ExUnit.
+        if :binary.match(source, ["iex>", "iex("]) != :nomatch, do: Doctests.run(source)
+        outcome
+    end
+  end
+
+  defp run(source, context) do
+    quoted = Code.string_to_quoted!(source, file: Scope.file(), columns: true)
+    Source.trace(quoted)
+    env = Scope.env(context)
+    {expression, names, new_env} = expand(quoted, env)
+
+    {code, defines_modules?} = without_module_bodies(expression)
+    Calls.trace(code)
+    bindings = Scope.bindings(env, names, context, Syntax.variables(code))
+    expressions = [Source.redirect_install(expression)]
+    execute = fn -> Interpreter.run(expressions, bindings, {:value, &Errors.apply_at/3}) end
+
+    {{value, variables}, _bindings} =
+      if defines_modules?, do: Compat.verify_modules(execute), else: execute.()
+
+    {:ok, value, Scope.definitions(env, new_env, variables)}
+  catch
+    kind, reason -> {:raised, kind, reason, __STACKTRACE__}
+  end
+
+  defp expand(quoted, env) do
+    Compat.to_erlang(Scope.returning_variables(quoted, env), env)
+  catch
+    kind, reason ->
+      Source.trace_unexpanded(quoted)
+      :erlang.raise(kind, reason, __STACKTRACE__)
+  end
+
+  # `defmodule` passes on every variable and its whole body as data. `Source` and the tracer see
+  # what a body really uses.
+  defp without_module_bodies(expression) do
+    code =
+      Syntax.rewrite(expression, fn
+        {:call, anno, {:remote, _, {:atom, _, :elixir_module}, {:atom, _, :compile}}, _} ->
+          {nil, anno}
+
+        node ->
+          node
+      end)
+
+    {code, code != expression}
+  end
+
+  @impl true
+  def print(value, _context), do: inspect(value, inspect_options())
+
+  @spec inspect_options() :: keyword()
+  def inspect_options, do: [pretty: true, width: 80, syntax_colors: @colours]
+
+  @impl true
+  def print_exit(reason), do: Errors.format_exit(reason)
+end

@@ -1,0 +1,145 @@
+defmodule Beampad.ElixirCell.Errors do
+  @moduledoc """
+  Prints an Elixir cell's failure as IEx would, with the cell's lines in place of the frames of the
+  interpreter and the compiler.
+  """
+
+  alias Beampad.ElixirCell.Scope
+  alias Beampad.{Calls, Loops, Text, Trace}
+
+  @located [CompileError, SyntaxError, TokenMissingError, MismatchedDelimiterError]
+
+  # The emulator keeps eight frames, and the last must be the cell's.
+  @depth 7
+
+  @doc "Makes a call for `:erl_eval`, adding the cell's line to the stack trace if it fails."
+  @spec apply_at(:erl_anno.anno(), {module(), atom()} | function(), [term()]) :: term()
+  def apply_at(anno, callee, arguments) do
+    case callee do
+      {module, function} -> apply(module, function, arguments)
+      fun -> apply(fun, arguments)
+    end
+  catch
+    kind, reason ->
+      frames = __STACKTRACE__ |> own_frames() |> Enum.take(@depth)
+      :erlang.raise(kind, reason, frames ++ cell_frames(line: :erl_anno.line(anno)))
+  end
+
+  # The interpreter itself raised this, and the frames that follow are outside the cell's line.
+  defp own_frames([{:erl_eval, _, arity, _} | _]) when is_integer(arity), do: []
+
+  # An interpreted fun's trace ends at `apply_at/3`, so a compiled one's ends there too.
+  defp own_frames(stacktrace) do
+    Loops.user_frames(stacktrace, fn location, _outer -> cell_frames(location) end)
+  end
+
+  defp cell_frames(location) do
+    case location[:line] do
+      line when is_integer(line) and line > 0 ->
+        [{:elixir_eval, :__FILE__, 1, [file: ~c"cell", line: line]}]
+
+      _ ->
+        []
+    end
+  end
+
+  @doc "The outcome of a cell that raised. It also marks the line."
+  @spec outcome(Exception.kind(), term(), Exception.stacktrace(), [Beampad.Compat.diagnostic()]) ::
+          Beampad.Evaluation.outcome()
+  def outcome(:error, %{__struct__: Kino.InterruptError} = interrupt, _stacktrace, _diagnostics) do
+    {:kino_interrupt, interrupt.variant, interrupt.message}
+  end
+
+  def outcome(kind, reason, stacktrace, diagnostics) do
+    Calls.trace_failure(reason, stacktrace)
+    text = format(kind, reason, stacktrace)
+
+    # From Elixir 1.15 on, a CompileError only says that errors were logged.
+    case for {:error, location, message} <- diagnostics, do: {location, message} do
+      [] ->
+        mark(reason, stacktrace, text)
+        {:error, text}
+
+      errors ->
+        {:error, Enum.join([text | Enum.map(errors, &format_diagnostic/1)], "\n")}
+    end
+  end
+
+  defp format_diagnostic({{line, _column}, message}), do: format_diagnostic({line, message})
+  defp format_diagnostic({line, message}), do: "#{Scope.file()}:#{line}: #{message}"
+
+  defp mark(%struct{file: file, line: line} = error, stacktrace, text) when struct in @located do
+    if is_binary(file) and Path.basename(file) == Scope.file(),
+      do: Trace.mark(:error, {line, Map.get(error, :column)}, error.description),
+      else: mark(nil, stacktrace, text)
+  end
+
+  # Inner frames may be those of other cells. A module's body is always in this one.
+  defp mark(_reason, stacktrace, text) do
+    frames =
+      for {_, name, _, location} <- stacktrace, location[:file] == ~c"cell", do: {name, location}
+
+    frames = :lists.reverse(frames)
+
+    with {_, location} <- List.keyfind(frames, :__MODULE__, 0) || List.first(frames) do
+      Trace.mark(:error, location[:line], text |> :binary.split("\n") |> hd())
+    end
+  end
+
+  @spec format(Exception.kind(), term(), Exception.stacktrace()) :: String.t()
+  def format(kind, reason, stacktrace) do
+    stacktrace = stacktrace |> own_frames() |> Enum.reject(&compiler?/1) |> Enum.dedup()
+    {banner, stacktrace} = banner(kind, reason, stacktrace)
+    trace = if stacktrace == [], do: "", else: "\n" <> Exception.format_stacktrace(stacktrace)
+    String.trim_trailing(banner <> trace)
+  end
+
+  defp compiler?({:elixir_eval, _, _, _}), do: false
+  defp compiler?({_, name, _, _}) when name in [:__MODULE__, :__FILE__], do: false
+  defp compiler?({module, _, _, _}), do: match?("elixir" <> _, Atom.to_string(module))
+  defp compiler?(_frame), do: false
+
+  defp banner(:error, {:notsup, text}, stacktrace) when is_binary(text) do
+    {"** (ErlangError) not supported in Beampad: " <> text, stacktrace}
+  end
+
+  defp banner(:error, :undef, [{module, name, arguments, [defined_below: true]} | _] = stacktrace) do
+    call = Exception.format_mfa(module, name, length(arguments))
+
+    {"** (UndefinedFunctionError) function #{call} is undefined " <>
+       "(module #{inspect(module)} is not available: it is defined in a cell below this one)",
+     stacktrace}
+  end
+
+  defp banner(:error, %struct{} = error, _stacktrace) when struct in @located do
+    {Exception.format_banner(:error, error), []}
+  end
+
+  defp banner(:exit, reason, stacktrace), do: {"** (exit) " <> describe_exit(reason), stacktrace}
+
+  defp banner(kind, reason, stacktrace) do
+    {blamed, stacktrace} = Exception.blame(kind, reason, stacktrace)
+    {Exception.format_banner(kind, blamed, stacktrace), stacktrace}
+  end
+
+  @spec format_exit(term()) :: String.t()
+  def format_exit(reason), do: "** (EXIT) " <> describe_exit(reason)
+
+  defp describe_exit({{:memory_limit, bytes}, {module, name, arguments}})
+       when is_list(arguments) do
+    "exited in #{Exception.format_mfa(module, name, length(arguments))}: " <>
+      "the other process went over the memory limit of #{Text.bytes(bytes)}"
+  end
+
+  defp describe_exit({{:notsup, text}, [_ | _]}) when is_binary(text) do
+    "not supported in Beampad: " <> text
+  end
+
+  defp describe_exit({reason, [{_, _, _, _} | _] = stacktrace}) do
+    Exception.format_exit({reason, own_frames(stacktrace)})
+  catch
+    _, _not_a_stacktrace -> Exception.format_exit({reason, stacktrace})
+  end
+
+  defp describe_exit(reason), do: Exception.format_exit(reason)
+end

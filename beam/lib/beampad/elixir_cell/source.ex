@@ -1,0 +1,64 @@
+defmodule Beampad.ElixirCell.Source do
+  @moduledoc """
+  The uses that only a cell's unexpanded code shows: names that were looked up and not found, and
+  the variables that module bodies read.
+  """
+
+  alias Beampad.{Syntax, Trace}
+
+  @definitions [:def, :defp, :defmacro, :defmacrop, :defguard, :defguardp]
+
+  @spec trace(Macro.t()) :: :ok
+  def trace(quoted), do: quoted |> Syntax.collect(&uses/1) |> Enum.each(&Trace.use/1)
+
+  defp uses({:__aliases__, _, [first | _]}) when is_atom(first) do
+    [{:alias, :erlang.binary_to_atom("Elixir." <> Atom.to_string(first))}]
+  end
+
+  defp uses({name, _, arguments})
+       when name in [:defmodule, :defimpl, :defprotocol] and is_list(arguments) do
+    arguments |> Syntax.rewrite(&module_level/1) |> variables()
+  end
+
+  defp uses({name, _, []}) when name in [:binding, :dbg], do: [{:any, :variable}]
+  defp uses(_node), do: []
+
+  # Function bodies see the variables around them only through `unquote`.
+  defp module_level({name, meta, arguments}) when name in @definitions and is_list(arguments) do
+    unquoted =
+      Syntax.collect(arguments, fn
+        {name, _, [argument]} when name in [:unquote, :unquote_splicing] -> [argument]
+        _ -> []
+      end)
+
+    {name, meta, unquoted}
+  end
+
+  defp module_level({:@, meta, [{_name, _, arguments}]}), do: {:@, meta, List.wrap(arguments)}
+  defp module_level(node), do: node
+
+  defp variables(quoted) do
+    Syntax.collect(quoted, fn
+      {name, _, nil} when is_atom(name) -> [{:variable, name}]
+      _ -> []
+    end)
+  end
+
+  @doc "Records whatever might let code that failed to expand get further."
+  @spec trace_unexpanded(Macro.t()) :: :ok
+  def trace_unexpanded(quoted) do
+    Enum.each([any: :import, any: :require, any: :module] ++ variables(quoted), &Trace.use/1)
+  end
+
+  @doc "Points `Mix.install` at `Beampad.Packages`, in Erlang's abstract format. Mix is not packed."
+  @spec redirect_install(tuple()) :: tuple()
+  def redirect_install(expression) do
+    Syntax.rewrite(expression, fn
+      {:remote, anno, {:atom, _, Mix}, {:atom, _, :install} = function} ->
+        {:remote, anno, {:atom, anno, Beampad.Packages}, function}
+
+      node ->
+        node
+    end)
+  end
+end

@@ -1,0 +1,73 @@
+defmodule Beampad.ErlangCell.Expressions do
+  @moduledoc """
+  Evaluates a cell's dot-terminated sequences one after the other, as the shell would.
+  """
+
+  alias Beampad.ErlangCell.{Definitions, Diagnostics, Names, Printer}
+  alias Beampad.{Calls, Context, Interpreter, Trace}
+
+  # In a shell these are no mistakes.
+  @lint_options [:nowarn_unused_vars, :nowarn_shadow_vars, :nowarn_unused_record]
+
+  @doc "Returns the last value and the new variables."
+  @spec run([[tuple()]], Context.t()) :: Beampad.Evaluation.outcome()
+  def run(sequences, context) do
+    {value, variables} =
+      Enum.reduce(sequences, {:ok, %{}}, fn sequence, {_value, variables} ->
+        {value, bound} = run_sequence(sequence, Map.merge(context, variables))
+        {value, Map.merge(variables, bound)}
+      end)
+
+    {:ok, value, variables}
+  catch
+    :throw, {Diagnostics, text} ->
+      {:error, text}
+
+    :error, %{__struct__: Kino.InterruptError} = interrupt ->
+      {:kino_interrupt, interrupt.variant, interrupt.message}
+
+    kind, reason ->
+      Calls.trace_failure(reason, __STACKTRACE__)
+      {:error, Printer.exception(kind, reason, __STACKTRACE__, context)}
+  end
+
+  defp run_sequence(sequence, context) do
+    keys =
+      for name <- Names.free_variables(sequence), do: {name, {:variable, Names.translate(name)}}
+
+    for {_, key} <- keys, do: Trace.use(key)
+
+    before =
+      for {name, key} <- keys, is_map_key(context, key), into: %{}, do: {name, context[key]}
+
+    expressions = sequence |> Names.resolve_functions(context, []) |> expand(before, context)
+    Calls.trace(expressions)
+    {value, bindings} = Interpreter.run(expressions, before, :none)
+
+    bound =
+      for {name, key} <- keys,
+          is_map_key(bindings, name),
+          not is_map_key(before, name),
+          into: %{} do
+        {key, bindings[name]}
+      end
+
+    {value, bound}
+  end
+
+  # The linter and the record expander work on modules, so the expressions become a function's body.
+  defp expand(expressions, bindings, context) do
+    anno = :erl_anno.new(1)
+    head = [{:tuple, anno, for({name, _} <- bindings, do: {:var, anno, name})}]
+
+    forms =
+      [{:attribute, anno, :module, :cell}, {:attribute, anno, :export, ["$body": 1]}] ++
+        Names.records(expressions, context) ++
+        [{:function, anno, :"$body", 1, [{:clause, anno, head, [], expressions}]}]
+
+    Definitions.check(:erl_lint.module(forms, Diagnostics.file(), @lint_options))
+    expanded = :erl_expand_records.module(forms, [:strict_record_tests])
+    {:function, _, _, _, [{:clause, _, _, _, body}]} = List.keyfind(expanded, :function, 0)
+    body
+  end
+end

@@ -1,0 +1,77 @@
+defmodule Beampad.ErlangCell.Printer do
+  @moduledoc """
+  Prints terms and exceptions as the Erlang shell does, with records by field name. Unlike the
+  shell, it shortens a term by its printed length rather than at a fixed depth.
+  """
+
+  alias Beampad.{Context, Loops, Trace}
+
+  @value_limit 20_000
+  @argument_limit 2000
+  @colours %{atom: "36", char: "33", float: "33", integer: "33", string: "32"}
+
+  @spec value(term(), Context.t()) :: String.t()
+  def value(term, context), do: term |> pretty(1, @value_limit, context) |> colour()
+
+  @spec exception(:error | :exit | :throw, term(), Exception.stacktrace(), Context.t()) ::
+          String.t()
+  def exception(:error, {:notsup, text}, _stacktrace, _context) when is_binary(text) do
+    "** exception error: not supported in Beampad: " <> text
+  end
+
+  def exception(kind, reason, stacktrace, context) do
+    options = %{
+      column: 4,
+      stack_trim_fun: fn _, _, _ -> false end,
+      format_fun: &pretty(&1, &2, @argument_limit, context)
+    }
+
+    frames = Loops.user_frames(stacktrace, fn _location, outer -> outer end)
+
+    text =
+      :unicode.characters_to_binary(:erl_error.format_exception(kind, reason, frames, options))
+
+    "** " <> Beampad.ErlangCell.Definitions.conceal(text) <> hint(frames)
+  end
+
+  defp hint([{_, _, _, [defined_below: true]} | _]), do: "\n     (its module is in a cell below)"
+  defp hint(_frames), do: ""
+
+  defp pretty(term, column, limit, context) do
+    options = [
+      column: column,
+      line_length: 80,
+      chars_limit: limit,
+      encoding: :unicode,
+      record_print_fun: &fields(&1, &2, context)
+    ]
+
+    term |> :io_lib_pretty.print(options) |> :unicode.characters_to_list()
+  end
+
+  defp fields(name, count, context) do
+    Trace.use({:record, name})
+
+    case context do
+      %{{:record, ^name} => {_, _, _, {_, fields}}} when length(fields) == count ->
+        for field <- fields, do: field |> elem(2) |> elem(2)
+
+      %{} ->
+        :no
+    end
+  end
+
+  defp colour(chars) do
+    case :erl_scan.string(chars, 1, [:text, :return]) do
+      {:ok, tokens, _} -> tokens |> Enum.map(&colour_token/1) |> :unicode.characters_to_binary()
+      {:error, _, _} -> :unicode.characters_to_binary(chars)
+    end
+  end
+
+  defp colour_token(token) do
+    case @colours[elem(token, 0)] do
+      nil -> :erl_scan.text(token)
+      code -> ["\e[", code, "m", :erl_scan.text(token), "\e[0m"]
+    end
+  end
+end

@@ -1,0 +1,123 @@
+defmodule Beampad.Evaluation do
+  @moduledoc """
+  Runs one job inside its container: everything that the two languages have in common.
+  """
+
+  alias Beampad.{Context, Dependencies, Job, Log, Text, Trace}
+
+  @type outcome ::
+          {:ok, term(), Context.t()}
+          | {:error, String.t()}
+          | {:kino_interrupt, :normal | :error, String.t()}
+
+  @doc "Evaluates the source. What it returns for a value is what the cell adds to the context."
+  @callback evaluate(source :: String.t(), Context.t()) :: outcome()
+
+  @doc "The value as the language prints it, in colour."
+  @callback print(term(), Context.t()) :: String.t()
+
+  @doc "The reason that a process died, as the language prints it."
+  @callback print_exit(term()) :: String.t()
+
+  @no_output :"do not show this result in output"
+
+  @doc "Runs the job, stores what it defined in its layer, and returns its `evaluated` message."
+  @spec run(Job.t()) :: map()
+  def run(job) do
+    context = Context.of(Job.visible_cells(job))
+    dictionary = restore_dictionary(context)
+
+    {report, definitions} =
+      case language(job.language).evaluate(job.source, context) do
+        {:ok, value, definitions} ->
+          definitions = Map.merge(definitions, dictionary_changes(dictionary))
+          present(job, value, definitions, context)
+
+        {:error, text} ->
+          {Job.failure(job, :exception, Text.clip(text)), nil}
+
+        {:kino_interrupt, variant, text} ->
+          output = %{type: :interrupt, variant: variant, text: text}
+          {%{Job.failure(job, :kino_interrupt, text) | output: output}, nil}
+      end
+
+    :erlang.erase()
+    Log.flush()
+    used = Dependencies.close(Trace.all(job.cell, :used), context)
+
+    %{
+      report
+      | used: Dependencies.names(used),
+        defined: if(definitions, do: define(job, definitions, used), else: []),
+        markers: job.cell |> Trace.all(:marker) |> Enum.sort_by(&{&1.line, &1.column}),
+        inputs: Trace.all(job.cell, :input)
+    }
+  end
+
+  defp define(job, definitions, used) do
+    Beampad.Modules.note_uses(job.cell, Dependencies.late_bound(used))
+    Context.store(job.layer, Map.merge(definitions, Dependencies.reach(definitions, used)))
+    Dependencies.versions(job, definitions)
+  end
+
+  # Printing and rendering call protocol implementations, which are the user's code.
+  defp present(job, value, definitions, context) do
+    text = Text.clip(language(job.language).print(value, Map.merge(context, definitions)))
+    {Job.success(job, text, output(value, text)), definitions}
+  catch
+    kind, reason ->
+      text = Beampad.ElixirCell.Errors.format(kind, reason, __STACKTRACE__)
+      {Job.failure(job, :exception, Text.clip(text)), nil}
+  end
+
+  defp output(@no_output, _text), do: nil
+  defp output(_value, text), do: %{type: :terminal, text: text}
+
+  defp restore_dictionary(context) do
+    :erlang.erase()
+
+    for {key, {:ok, value}} <- Context.all(context, :pdict), into: %{} do
+      :erlang.put(key, value)
+      {key, value}
+    end
+  end
+
+  defp dictionary_changes(before) do
+    now = for {key, _} = entry <- :erlang.get(), not compiler_key?(key), into: %{}, do: entry
+
+    put =
+      for {key, value} <- now, Map.fetch(before, key) !== {:ok, value}, do: {key, {:ok, value}}
+
+    deleted = for {key, _} <- before, not is_map_key(now, key), do: {key, :deleted}
+
+    Map.new(put ++ deleted, fn {key, change} ->
+      # What was there may have been read, as a random seed is, by code that we do not see.
+      Trace.use({:pdict, key})
+      {{:pdict, key}, change}
+    end)
+  end
+
+  defp compiler_key?(key), do: is_atom(key) and match?("elixir_" <> _, Atom.to_string(key))
+
+  @doc "The `evaluated` message of a job whose container died."
+  @spec killed(Job.t(), term()) :: map()
+  def killed(job, reason) do
+    Log.flush()
+    Job.failure(job, :killed, Text.clip(describe_exit(job.language, reason)))
+  end
+
+  @spec describe_exit(Job.language(), term()) :: String.t()
+  def describe_exit(_language, {:memory_limit, bytes}) when is_integer(bytes) do
+    "** out of memory: the process went over the memory limit of #{Text.bytes(bytes)}"
+  end
+
+  def describe_exit(_language, :killed), do: "** killed: the evaluating process was killed"
+
+  def describe_exit(language, reason) do
+    "** exit signal: the evaluating process, or one linked to it, exited\n" <>
+      language(language).print_exit(reason)
+  end
+
+  defp language(:elixir), do: Beampad.ElixirCell
+  defp language(:erlang), do: Beampad.ErlangCell
+end

@@ -1,0 +1,78 @@
+defmodule Beampad.Log do
+  @moduledoc """
+  The `:logger` handler that sends each event to the cell whose process logged it.
+
+  Elixir's Logger translates and formats the events, but is started only when a cell mentions it or
+  the first event arrives. Until then this module stands in as the default handler, and Logger
+  replaces it on starting as it would replace Erlang's.
+  """
+
+  alias Beampad.IO.CellIO
+
+  # Starting an application calls these, so they cannot wait for it.
+  @starters [:application_controller, :code_server, :logger]
+
+  @spec setup() :: term()
+  def setup do
+    for {key, value} <- Beampad.Compat.logger_environment() do
+      :application.set_env(:logger, key, value, persistent: true)
+    end
+
+    :logger.remove_handler(:default)
+    :logger.add_handler(:default, __MODULE__, %{config: :waiting})
+    :logger.set_primary_config(:level, :debug)
+  end
+
+  @spec ensure_started() :: :ok
+  def ensure_started do
+    unless :erlang.whereis(Logger.Supervisor) != :undefined do
+      {:ok, _} = :application.ensure_all_started(:logger)
+    end
+
+    :ok
+  end
+
+  @doc "Waits for the reports of processes that have crashed so far."
+  @spec flush() :: :ok
+  def flush do
+    # The emulator sends them to this process, which calls the handlers.
+    :sys.get_state(:logger_proxy)
+    :ok
+  catch
+    :exit, _ -> :ok
+  end
+
+  @doc false
+  @spec log(:logger.log_event(), :logger.handler_config()) :: term()
+  def log(%{meta: %{domain: [:otp, :sasl | _]}}, %{config: :waiting}), do: :ok
+  def log(%{meta: %{domain: [:supervisor_report | _]}}, %{config: :waiting}), do: :ok
+
+  def log(event, %{config: :waiting}) do
+    if Enum.any?(@starters, &(:erlang.whereis(&1) == self())),
+      do: spawn(fn -> start_and_log(event) end),
+      else: start_and_log(event)
+  end
+
+  def log(event, %{formatter: {formatter, config}}) do
+    write(event.meta.gl, formatter.format(event, config))
+  end
+
+  defp start_and_log(event) do
+    {:ok, _} = :application.ensure_all_started(:logger)
+
+    case event.msg do
+      {kind, content} when kind in [:string, :report] ->
+        :logger.log(event.level, content, event.meta)
+
+      {format, arguments} ->
+        :logger.log(event.level, format, arguments, event.meta)
+    end
+  end
+
+  @doc "Shows a formatted event in the cell of a group leader."
+  @spec write(pid(), IO.chardata()) :: :ok
+  def write(leader, chardata) do
+    text = chardata |> Logger.Formatter.prune() |> IO.chardata_to_string()
+    with :no_cell <- CellIO.write(leader, :log, text), do: IO.write(:user, text)
+  end
+end
