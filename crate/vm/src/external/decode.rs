@@ -2,7 +2,7 @@
 
 use super::{FLOAT_TEXT_BYTES, THIS_NODE, VERSION, tag};
 use crate::code::{Callee, Callees, Lambda};
-use crate::fault::{BADARG, Outcome, SYSTEM_LIMIT, require};
+use crate::fault::{BADARG, Outcome, require};
 use crate::heap::{Heap, usage};
 use crate::limits;
 use crate::term::{Bits, Foreign, ForeignKind, ListBuilder, Pid, Port, Reference, Term, text};
@@ -124,9 +124,7 @@ impl<'a> Reader<'a> {
 
     fn close(&self, container: Container, children: &[Term]) -> Outcome {
         // A byte of input can take sixteen on the heap, and compression multiplies that.
-        if usage::total() / 2 > usage::limit() {
-            return Err(SYSTEM_LIMIT);
-        }
+        usage::check_growth()?;
         Ok(match container {
             Container::Tuple => self.heap.tuple(children),
             Container::Fun(callee) => self.heap.fun(callee, children),
@@ -261,17 +259,12 @@ impl<'a> Reader<'a> {
         require(creation < 4).map(|()| creation.into())
     }
 
-    fn foreign(&self, kind: ForeignKind, node: Term, creation: u32, id: &[u32]) -> Term {
-        let id: SmallVec<[_; 5]> = id.iter().map(|&word| Term::small(word.into())).collect();
-        self.heap.foreign(Foreign { kind, node, creation, id: &id })
-    }
-
     fn pid(&mut self, tag: u8) -> Outcome {
         let (node, id, creation) = (self.atom()?, [self.u32()?, self.u32()?], self.creation(tag)?);
         if (node, creation) == (THIS_NODE, 0) {
             return Pid::from_parts(id).map(Pid::term).ok_or(BADARG);
         }
-        Ok(self.foreign(ForeignKind::Pid, node, creation, &id))
+        Ok(foreign(self.heap, ForeignKind::Pid, node, creation, &id))
     }
 
     fn port(&mut self, tag: u8) -> Outcome {
@@ -282,7 +275,7 @@ impl<'a> Reader<'a> {
             require(high == 0 && low < 1 << 28)?;
             return Ok(Port(low.into()).term());
         }
-        Ok(self.foreign(ForeignKind::Port, node, creation, &[low, high]))
+        Ok(foreign(self.heap, ForeignKind::Port, node, creation, &[low, high]))
     }
 
     fn reference(&mut self, tag: u8) -> Outcome {
@@ -301,12 +294,21 @@ impl<'a> Reader<'a> {
         }
         require(tag == tag::NEWER_REFERENCE || id[0] < 1 << 18)?;
         if (node, creation) == (THIS_NODE, 0) {
-            require(words == 3 && id[0] < 1 << 18)?;
-            // One that this VM could not have made, from a native BEAM's file say, keeps its words.
-            if let Some(reference) = Reference::from_parts([id[0], id[1], id[2]]) {
-                return Ok(reference.term());
-            }
+            require(words == 3)?;
+            return local_reference(self.heap, [id[0], id[1], id[2]]);
         }
-        Ok(self.foreign(ForeignKind::Reference, node, creation, &id[..words]))
+        Ok(foreign(self.heap, ForeignKind::Reference, node, creation, &id[..words]))
     }
+}
+
+fn foreign(heap: &Heap, kind: ForeignKind, node: Term, creation: u32, id: &[u32]) -> Term {
+    let id: SmallVec<[_; 5]> = id.iter().map(|&word| Term::small(word.into())).collect();
+    heap.foreign(Foreign { kind, node, creation, id: &id })
+}
+
+/// A reference of this node. One that this VM could not have made, from a native BEAM's file say, keeps its words.
+pub fn local_reference(heap: &Heap, id: [u32; 3]) -> Outcome {
+    require(id[0] < 1 << 18)?;
+    let kept = || foreign(heap, ForeignKind::Reference, THIS_NODE, 0, &id);
+    Ok(Reference::from_parts(id).map_or_else(kept, Reference::term))
 }

@@ -3,7 +3,7 @@
 mod decode;
 mod encode;
 
-pub use decode::decode;
+pub use decode::{decode, local_reference};
 pub use encode::{Options, encode};
 
 const VERSION: u8 = 131;

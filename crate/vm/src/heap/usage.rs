@@ -62,3 +62,10 @@ pub fn check(bytes: u64) -> Outcome<usize> {
 pub fn check_binary(bytes: u64) -> Outcome<usize> {
     check(bytes).ok().filter(|&bytes| bytes <= limits::BINARY_BYTES).ok_or(SYSTEM_LIMIT)
 }
+
+/// For a built-in that cannot know the size of its result beforehand, to call as it builds. The total includes
+/// garbage, so it may pass the limit by half.
+#[inline]
+pub fn check_growth() -> Outcome<()> {
+    if total() / 3 > limit() / 2 { Err(SYSTEM_LIMIT) } else { Ok(()) }
+}

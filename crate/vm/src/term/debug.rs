@@ -89,7 +89,8 @@ fn leaf(term: Term, out: &mut Formatter) -> fmt::Result {
         write!(out, "#Ref<0.{high}.{middle}.{low}>")
     } else if let Some(foreign) = term.as_foreign() {
         // The native BEAM shows the node's place in its atom table too.
-        let node = foreign.node.0 >> super::tag::BITS;
+        let local = (foreign.node, foreign.creation) == (atom!("nonode@nohost"), 0);
+        let node = if local { 0 } else { foreign.node.0 >> super::tag::BITS };
         let words = foreign.id.iter().filter_map(|word| word.as_small());
         let (prefix, words): (_, Vec<_>) = match foreign.kind {
             ForeignKind::Pid => ("", words.collect()),

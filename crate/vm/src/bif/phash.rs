@@ -1,0 +1,311 @@
+//! `phash2` and its forerunner `phash`. Programs store their results, so every bit is as on the native BEAM.
+
+use super::Registry;
+use crate::Vm;
+use crate::fault::{Outcome, require};
+use crate::term::{Bits, Term};
+use smallvec::SmallVec;
+
+pub fn register(bifs: &mut Registry) {
+    bifs.module("erlang")
+        .add("phash2", |_: &mut Vm, term| Ok(phash2(term) % (1 << 27)))
+        .add("phash2", |_: &mut Vm, term, range| within(phash2(term), range))
+        .add("phash", |_: &mut Vm, term, range| Ok(within(phash(term), range)? + 1));
+}
+
+fn within(hash: u32, range: u64) -> Outcome<u64> {
+    require((1..=1 << 32).contains(&range)).map(|()| u64::from(hash) % range)
+}
+
+/// P. J. Weinberger's hash of the name, in which a Latin-1 character counts as one byte.
+fn atom_hash(atom: Term) -> u32 {
+    let step = |hash: u32, byte: u8| {
+        let hash = (hash << 4).wrapping_add(byte.into());
+        let top = hash & 0xF000_0000;
+        hash ^ top >> 24 ^ top
+    };
+    atom.atom_name().unwrap_or_default().chars().fold(0, |hash, character| {
+        match u8::try_from(character) {
+            Ok(byte) => step(hash, byte),
+            Err(_) => character.encode_utf8(&mut [0; 4]).bytes().fold(hash, step),
+        }
+    })
+}
+
+/// The lowest word of a pid's, a port's or a reference's number.
+fn identifier_word(term: Term) -> u32 {
+    let local = || {
+        let pid = term.as_pid().map(|pid| pid.parts()[0]);
+        let port = term.as_port().map(|port| port.0 as u32);
+        pid.or(port).or(term.as_reference().map(|reference| reference.parts()[0]))
+    };
+    local().or_else(|| term.as_foreign()?.id.first()?.decode().ok()).unwrap_or_default()
+}
+
+/// The whole bytes, and the number and value of the bits after them.
+fn split_bits(bits: Bits) -> (std::borrow::Cow<[u8]>, u32, u32) {
+    let (whole, spare) = (bits.len() & !7, bits.len() % 8);
+    (bits.slice(0, whole).to_bytes(), spare as u32, bits.slice(whole, spare).to_u64() as u32)
+}
+
+/// Adding zero turns -0.0 into 0.0.
+fn float_words(value: f64) -> (u32, u32) {
+    let bits = (value + 0.0).to_bits();
+    ((bits >> 32) as u32, bits as u32)
+}
+
+const GOLDEN_RATIO: u32 = 0x9E37_79B9;
+
+/// The mixing step of Bob Jenkins's lookup2.
+#[inline]
+fn jenkins([mut a, mut b, mut c]: [u32; 3]) -> [u32; 3] {
+    for [first, second, third] in [[13, 8, 13], [12, 16, 5], [3, 10, 15]] {
+        a = a.wrapping_sub(b).wrapping_sub(c) ^ c >> first;
+        b = b.wrapping_sub(c).wrapping_sub(a) ^ a << second;
+        c = c.wrapping_sub(a).wrapping_sub(b) ^ b >> third;
+    }
+    [a, b, c]
+}
+
+fn lookup2(bytes: &[u8], seed: u32) -> u32 {
+    let absorb = |state: [u32; 3], block: &[u8; 12]| {
+        let (words, _) = block.as_chunks();
+        jenkins(std::array::from_fn(|i| state[i].wrapping_add(u32::from_le_bytes(words[i]))))
+    };
+    let (blocks, rest) = bytes.as_chunks();
+    let [a, b, c] = blocks.iter().fold([GOLDEN_RATIO, GOLDEN_RATIO, seed], absorb);
+    // The ninth byte of the last block is left to the length.
+    let mut last = [0; 12];
+    rest.iter().enumerate().for_each(|(at, &byte)| last[at + usize::from(at >= 8)] = byte);
+    absorb([a, b, c.wrapping_add(bytes.len() as u32)], &last)[2]
+}
+
+struct Hash2(u32);
+
+impl Hash2 {
+    /// Each type has its own multiple of the golden ratio as a `salt`.
+    fn mix(&mut self, salt: u32, first: u32, second: u32) {
+        let salt = GOLDEN_RATIO.wrapping_mul(salt);
+        self.0 = jenkins([salt.wrapping_add(first), salt.wrapping_add(second), self.0])[2];
+    }
+
+    fn limbs(&mut self, negative: bool, limbs: &[u64]) {
+        for &limb in limbs {
+            self.mix(if negative { 10 } else { 11 }, limb as u32, (limb >> 32) as u32);
+        }
+    }
+
+    /// Takes the bytes at the front of a list four at a time, and gives the rest.
+    fn leading_bytes(&mut self, mut list: Term) -> Term {
+        let (mut word, mut count) = (0, 0);
+        while let Some((head, tail)) = list.as_cons()
+            && let Ok(byte) = head.decode::<u8>()
+        {
+            (word, count, list) = (word << 8 | u32::from(byte), count + 1, tail);
+            if count == 4 {
+                self.mix(4, word, 0);
+                (word, count) = (0, 0);
+            }
+        }
+        if count > 0 {
+            self.mix(4, word, 0);
+        }
+        list
+    }
+
+    fn leaf(&mut self, term: Term) {
+        if let Some(value) = term.as_small() {
+            if !(-1 << 27..1 << 27).contains(&value) {
+                return self.limbs(value < 0, &[value.unsigned_abs()]);
+            }
+            if value < 0 {
+                self.mix(1, -value as u32, 0);
+            }
+            self.mix(1, value as u32, 0);
+        } else if term.is_atom() && self.0 == 0 {
+            self.0 = atom_hash(term);
+        } else if term.is_atom() {
+            self.mix(3, atom_hash(term), 0);
+        } else if term.is_nil() && self.0 == 0 {
+            self.0 = 3_468_870_702;
+        } else if term.is_nil() {
+            self.mix(2, 2, 0);
+        } else if let Some(bits) = term.as_bits() {
+            let (bytes, spare, last) = split_bits(bits);
+            let seed = GOLDEN_RATIO.wrapping_mul(13).wrapping_add(self.0);
+            self.0 = if bits.is_empty() { seed } else { lookup2(&bytes, seed) };
+            if spare > 0 {
+                self.mix(15, spare, last);
+            }
+        } else if let Some(big) = term.as_big() {
+            self.limbs(big.negative, big.limbs);
+        } else if let Some((high, low)) = term.as_float().map(float_words) {
+            self.mix(12, high, low);
+        } else {
+            let salt = 5 + u32::from(term.is_port()) + 2 * u32::from(term.is_reference());
+            self.mix(salt, identifier_word(term), 0);
+        }
+    }
+}
+
+fn phash2(root: Term) -> u32 {
+    enum Step {
+        Term(Term),
+        Terms(&'static [Term]),
+        EndEntry,
+        /// With what the hash and the sum of entries were outside the map.
+        EndMap(u32, u32),
+    }
+    let mut steps = SmallVec::<[Step; 8]>::new();
+    // The entries of a map are hashed apart and summed by exclusive or, so their order does not matter.
+    let (mut hash, mut entries) = (Hash2(0), 0);
+    steps.push(Step::Term(root));
+    while let Some(step) = steps.pop() {
+        let mut term = match step {
+            Step::Term(term) | Step::Terms(&[term]) => term,
+            Step::Terms([]) => continue,
+            Step::Terms([first, rest @ ..]) => {
+                steps.push(Step::Terms(rest));
+                *first
+            }
+            Step::EndEntry => {
+                entries ^= std::mem::take(&mut hash.0);
+                continue;
+            }
+            Step::EndMap(outer_hash, outer_entries) => {
+                hash.0 = outer_hash;
+                hash.mix(19, std::mem::replace(&mut entries, outer_entries), 0);
+                continue;
+            }
+        };
+        term = hash.leading_bytes(term);
+        if let Some((head, tail)) = term.as_cons() {
+            steps.push(Step::Term(tail));
+            steps.push(Step::Term(head));
+        } else if let Some(elements) = term.as_tuple() {
+            hash.mix(9, elements.len() as u32, 0);
+            steps.push(Step::Terms(elements));
+        } else if let Some(map) = term.as_map() {
+            hash.mix(16, map.len() as u32, 0);
+            if !map.is_empty() {
+                steps.push(Step::EndMap(std::mem::take(&mut hash.0), std::mem::take(&mut entries)));
+            }
+            for (key, value) in map.iter() {
+                steps.extend([Step::EndEntry, Step::Term(value), Step::Term(key)]);
+            }
+        } else if let Some(fun) = term.as_fun() {
+            let module = atom_hash(fun.callee.module);
+            if let Some(lambda) = &fun.callee.lambda {
+                hash.mix(1, fun.environment.len() as u32, module);
+                hash.mix(1, lambda.index, lambda.old_uniq);
+                steps.push(Step::Terms(fun.environment));
+            } else {
+                hash.mix(1, fun.callee.arity as u32, module);
+                hash.mix(14, atom_hash(fun.callee.name.get()), 0);
+            }
+        } else {
+            hash.leaf(term);
+        }
+    }
+    hash.0
+}
+
+struct Hash1(u32);
+
+impl Hash1 {
+    /// Multiplies by one of fourteen primes just above 2^28, and adds.
+    fn mix(&mut self, prime: usize, value: u32) {
+        self.0 = self.0.wrapping_mul(Hash1::prime(prime)).wrapping_add(value);
+    }
+
+    fn prime(number: usize) -> u32 {
+        const ABOVE: [u16; 14] =
+            [4707, 3705, 3, 685, 3177, 1561, 2583, 2055, 4171, 5023, 5121, 5125, 5137, 5155];
+        (1 << 28) + u32::from(ABOVE[number - 1])
+    }
+
+    fn bytes(&mut self, prime: usize, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.mix(prime, byte.into()));
+    }
+
+    fn limbs(&mut self, negative: bool, limbs: &[u64]) {
+        for (index, limb) in limbs.iter().enumerate() {
+            let short = index + 1 == limbs.len() && limb >> 32 == 0;
+            self.bytes(2, &limb.to_le_bytes()[..if short { 4 } else { 8 }]);
+        }
+        self.mix(if negative { 4 } else { 3 }, 0);
+    }
+
+    fn leaf(&mut self, term: Term) {
+        if let Some(value) = term.as_small() {
+            self.limbs(value < 0, &[value.unsigned_abs()]);
+        } else if let Some(big) = term.as_big() {
+            self.limbs(big.negative, big.limbs);
+        } else if term.is_atom() {
+            self.mix(1, atom_hash(term));
+        } else if term.is_nil() {
+            self.mix(3, 1);
+        } else if let Some((bytes, spare, last)) = term.as_bits().map(split_bits) {
+            self.bytes(1, &bytes);
+            if spare > 0 {
+                self.mix(1, last);
+                self.mix(12, spare);
+            }
+            self.mix(4, bytes.len() as u32);
+        } else if let Some((high, low)) = term.as_float().map(float_words) {
+            self.mix(6, high ^ low);
+        } else if term.is_map() {
+            self.mix(13, Hash1::prime(14).wrapping_add(phash2(term)));
+        } else {
+            let prime = if term.is_pid() { 5 } else { 9 };
+            self.bytes(prime, &identifier_word(term).to_le_bytes());
+            self.mix(prime + 1, 0);
+        }
+    }
+}
+
+fn phash(root: Term) -> u32 {
+    enum Step {
+        Term(Term),
+        Cells(Term),
+        Mix(usize, u32),
+    }
+    let (mut steps, mut hash) = (vec![Step::Term(root)], Hash1(0));
+    while let Some(step) = steps.pop() {
+        match step {
+            Step::Mix(prime, value) => hash.mix(prime, value),
+            Step::Cells(rest) => match rest.as_cons() {
+                None => steps.extend([Step::Mix(8, 0), Step::Term(rest)]),
+                Some((head, tail)) => {
+                    let byte = head.decode::<u8>().map(|byte| Step::Mix(2, byte.into()));
+                    steps.extend([Step::Cells(tail), byte.unwrap_or(Step::Term(head))]);
+                }
+            },
+            Step::Term(term) if term.is_cons() => steps.push(Step::Cells(term)),
+            Step::Term(term) => {
+                let mut children = &[][..];
+                if let Some(elements) = term.as_tuple() {
+                    steps.push(Step::Mix(9, elements.len() as u32));
+                    children = elements;
+                } else if let Some(fun) = term.as_fun() {
+                    let module = atom_hash(fun.callee.module);
+                    if let Some(lambda) = &fun.callee.lambda {
+                        hash.mix(10, fun.environment.len() as u32);
+                        hash.mix(1, module);
+                        hash.mix(2, lambda.index);
+                        hash.mix(2, lambda.old_uniq);
+                    } else {
+                        hash.mix(11, fun.callee.arity as u32);
+                        hash.mix(1, module);
+                        hash.mix(1, atom_hash(fun.callee.name.get()));
+                    }
+                    children = fun.environment;
+                } else {
+                    hash.leaf(term);
+                }
+                steps.extend(children.iter().rev().map(|&child| Step::Term(child)));
+            }
+        }
+    }
+    hash.0
+}
