@@ -23,6 +23,7 @@ export type Command =
       parents?: string[];
       container?: string;
       accumulate?: boolean;
+      redefine?: boolean;
     }
   | { type: "interrupt"; container?: string }
   | { type: "forget"; cell: string }
