@@ -6,13 +6,18 @@ include!(concat!(env!("OUT_DIR"), "/atom_macro.rs"));
 
 mod bif;
 mod code;
+mod ets;
 mod external;
 mod fault;
+mod fs;
 mod heap;
 mod host;
 mod limits;
+mod os;
+mod persistent;
 mod term;
 mod vm;
 
+pub use fs::Provided;
 pub use host::Host;
 pub use vm::Vm;

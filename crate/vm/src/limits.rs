@@ -17,3 +17,8 @@ pub const REGISTERS: usize = 1024;
 pub const BACKTRACE_DEPTH: usize = 64;
 /// Reductions that a process may spend before the next one gets its turn.
 pub const REDUCTIONS_PER_TURN: i32 = 4000;
+pub const FILE_NAME_BYTES: usize = 255;
+pub const PATH_BYTES: usize = 4095;
+/// Symbolic links that one path may lead through.
+pub const SYMBOLIC_LINKS: usize = 40;
+pub const MATCH_SPEC_WORDS: usize = 1 << 22;

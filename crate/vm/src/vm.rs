@@ -14,6 +14,10 @@ pub struct Vm {
     pub(crate) process: Box<Process>,
     pub(crate) host: Box<dyn Host>,
     pub(crate) callees: Callees,
+    pub(crate) ets: crate::ets::Tables,
+    pub(crate) persistent: crate::persistent::Terms,
+    pub(crate) files: crate::fs::FileSystem,
+    pub(crate) environment: crate::os::Environment,
 }
 
 impl Vm {
@@ -24,6 +28,10 @@ impl Vm {
             process: Box::new(Process { pid: Pid(0), memory: Generations::default() }),
             host,
             callees,
+            ets: Default::default(),
+            persistent: Default::default(),
+            files: Default::default(),
+            environment: Default::default(),
         }
     }
 

@@ -1,18 +1,28 @@
 //! The built-ins, one file for each family. They are safe Rust over the term and process types.
 
 mod atom_text;
+mod atomics;
 mod binary;
 mod binary_search;
 mod bitstrings;
+mod buffer;
 mod checksums;
+mod ets_objects;
+mod ets_select;
+mod ets_tables;
 mod external;
+mod file;
 mod identifier_text;
 mod lists;
 mod maps;
 mod math;
 mod number_text;
+mod open_file;
+mod os;
+mod persistent_term;
 mod phash;
 mod registry;
+pub mod time;
 mod unicode;
 
 pub use registry::{Arguments, Bif, MOST_ARGUMENTS, Registry};
@@ -35,6 +45,16 @@ pub fn register_all(callees: &Callees) {
         number_text::register,
         phash::register,
         unicode::register,
+        atomics::register,
+        buffer::register,
+        ets_objects::register,
+        ets_select::register,
+        ets_tables::register,
+        file::register,
+        open_file::register,
+        os::register,
+        persistent_term::register,
+        time::register,
     ];
     for register in families {
         register(&mut Registry::new(callees));

@@ -1,6 +1,7 @@
 //! Copies of terms: to another process's heap, and into blocks of their own for tables and timers.
 
-use super::{Block, Heap, WORD, copy_words};
+use super::{Block, Heap, WORD, copy_words, usage};
+use crate::fault::Outcome;
 use crate::term::{Header, Kind, OffHeap, Space, Term, tag};
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -118,16 +119,24 @@ pub struct Owned {
 
 impl Owned {
     pub fn new(term: Term) -> Owned {
-        Owned::in_space(term, Space::Young)
+        Owned::in_space(term, size(term, 0, usize::MAX), Space::Young)
+    }
+
+    /// Like [`Owned::new`], or `system_limit` if the copy could never fit. A small term with much sharing cannot.
+    #[inline]
+    pub fn checked(term: Term) -> Outcome<Owned> {
+        let words = size(term, 0, usage::limit() / WORD);
+        usage::check(words as u64 * WORD as u64)?;
+        Ok(Owned::in_space(term, words, Space::Young))
     }
 
     /// A copy that processes may refer to without copying. It must outlive their references to it.
     pub fn literal(term: Term) -> Owned {
-        Owned::in_space(term, Space::Literal)
+        Owned::in_space(term, size(term, 0, usize::MAX), Space::Literal)
     }
 
-    fn in_space(term: Term, space: Space) -> Owned {
-        let block = Block::new(size(term, 0, usize::MAX));
+    fn in_space(term: Term, words: usize, space: Space) -> Owned {
+        let block = Block::new(words);
         let mut has_resources = false;
         // SAFETY: the block has the size of this very copy.
         let term =

@@ -1,0 +1,59 @@
+//! The built-ins of `persistent_term`.
+
+use super::Registry;
+use crate::Vm;
+use crate::fault::{BADARG, Outcome};
+use crate::heap::{Owned, WORD, flat_size, usage};
+use crate::term::{Map, Term};
+
+pub fn register(bifs: &mut Registry) {
+    bifs.module("erts_internal").add("erase_persistent_terms", erase_all);
+    bifs.module("persistent_term")
+        .add("put", put)
+        .add("get", all)
+        .add("get", get)
+        .add("get", get_or)
+        .add("erase", erase)
+        .add("info", info);
+}
+
+fn put(vm: &mut Vm, key: Term, value: Term) -> Outcome {
+    let entry = vm.build((key, value));
+    let words = flat_size(entry, usage::limit() / WORD);
+    usage::check(words as u64 * WORD as u64 + usage::total() as u64)?;
+    vm.charge(words / 16);
+    if !vm.persistent.get(key).is_some_and(|old| old.exact_eq(value))
+        && let Some(old) = vm.persistent.insert(Owned::literal(entry))
+    {
+        vm.retire(old);
+    }
+    Ok(atom!("ok"))
+}
+
+fn all(vm: &mut Vm) -> Outcome {
+    Ok(vm.heap().list(vm.persistent.entries()))
+}
+
+fn get(vm: &mut Vm, key: Term) -> Outcome {
+    vm.persistent.get(key).ok_or(BADARG)
+}
+
+fn get_or(vm: &mut Vm, key: Term, default: Term) -> Outcome {
+    Ok(vm.persistent.get(key).unwrap_or(default))
+}
+
+fn erase(vm: &mut Vm, key: Term) -> Outcome<bool> {
+    Ok(vm.persistent.remove(key).map(|old| vm.retire(old)).is_some())
+}
+
+fn erase_all(vm: &mut Vm) -> Outcome<bool> {
+    std::mem::take(&mut vm.persistent).into_entries().for_each(|old| vm.retire(old));
+    Ok(true)
+}
+
+fn info(vm: &mut Vm) -> Outcome<Map> {
+    Ok(vm.heap().map(vec![
+        (atom!("count"), vm.build(vm.persistent.entries().len())),
+        (atom!("memory"), vm.build(vm.persistent.bytes())),
+    ]))
+}

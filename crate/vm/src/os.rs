@@ -1,0 +1,29 @@
+//! What the VM keeps in place of an operating system's process: its environment variables and its clock.
+
+#[derive(Default)]
+pub struct Environment {
+    variables: Vec<(String, String)>,
+    /// System time less monotonic time, in nanoseconds. It is fixed when it is first needed.
+    pub time_offset: Option<i64>,
+    /// What `erlang:now/0` last gave, in microseconds.
+    pub last_now: i64,
+}
+
+impl Environment {
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.iter().find(|&(other, _)| other == key).map(|(_, value)| value)
+    }
+
+    pub fn set(&mut self, key: &str, value: &str) {
+        self.remove(key);
+        self.variables.push((key.to_owned(), value.to_owned()));
+    }
+
+    pub fn remove(&mut self, key: &str) {
+        self.variables.retain(|(other, _)| other != key);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.variables.iter().map(|(key, value)| (&**key, &**value))
+    }
+}
