@@ -28,11 +28,9 @@ export function compileBeam(installation: Installation): Promise<string> {
   const inputs = hashFiles("beam/mix.exs", "beam/lib", "beam/src", "beam/priv", DEBUG_BACKEND);
   return step("beam", [inputs, JSON.stringify(installation)], async (output) => {
     const env = { MIX_ENV: "prod" };
-    if (fs.existsSync(join(root, "beam/mix.exs"))) {
-      await run("mix", ["compile", "--warnings-as-errors"], { cwd: join(root, "beam"), env });
-      const compiled = join(root, "beam/_build/prod/lib/beampad");
-      fs.cpSync(compiled, join(output, "beampad"), { recursive: true, dereference: true });
-    }
+    await run("mix", ["compile", "--warnings-as-errors"], { cwd: join(root, "beam"), env });
+    const compiled = join(root, "beam/_build/prod/lib/beampad");
+    fs.cpSync(compiled, join(output, "beampad"), { recursive: true, dereference: true });
     const ebin = join(output, "beampad_debug_info/ebin");
     fs.mkdirSync(ebin, { recursive: true });
     await run("erlc", ["-Werror", "+deterministic", "+debug_info", "-o", ebin, DEBUG_BACKEND]);

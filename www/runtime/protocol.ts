@@ -95,6 +95,7 @@ export type Request =
   | ({ type: "complete" | "hover" | "signature" } & Cursor)
   | { type: "format"; source: string }
   | { type: "memory" }
+  | { type: "changed_files" }
   | {
       type: "table_page";
       id: string;
@@ -112,6 +113,7 @@ export interface Answers {
   signature: { active: number; items: { name: string; arguments: string[] }[] } | null;
   format: { source: string | null; marker: Marker | null };
   memory: Record<"total" | "processes" | "binary" | "code" | "ets" | "atom", number>;
+  changed_files: { changed: string[]; removed: string[] };
   table_page: Page;
   download: Uint8Array;
 }
