@@ -1,5 +1,7 @@
 import * as manifest from "#packs";
 
+export { Notebook } from "./notebook/index.ts";
+export type * from "./notebook/index.ts";
 export { Session } from "./session.ts";
 export type { EvaluateOptions, SessionOptions } from "./session.ts";
 export type { EvaluationResult, Language, Output } from "./runtime/protocol.ts";

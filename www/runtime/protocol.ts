@@ -30,6 +30,7 @@ export type Command =
   | { type: "drop_container"; container: string }
   | { type: "line"; prompt: number; text: string | null }
   | { type: "set_env"; name: string; value: string | null }
+  | { type: "remove_file"; path: string }
   | { type: "add_paths"; paths: string[] }
   | { type: "input"; id: string; value: InputValue }
   | { type: "click"; id: string };

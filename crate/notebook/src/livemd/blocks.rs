@@ -1,0 +1,108 @@
+//! Cuts Markdown into the top-level blocks that matter to the format and the text between them.
+
+use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
+
+use super::metadata::Comment;
+use crate::document::CellKind;
+
+/// Whole lines of the source. The blocks of a text, joined, are that text.
+#[derive(Debug)]
+pub struct Block<'a> {
+    pub raw: &'a str,
+    pub offset: usize,
+    pub kind: Kind<'a>,
+}
+
+#[derive(Debug)]
+pub enum Kind<'a> {
+    Blank,
+    Text,
+    Heading { level: usize, name: &'a str },
+    Fence { tag: String, code: String },
+    Comment(Comment),
+}
+
+/// The tag of saved outputs in old files, which have no comment before them.
+pub const OLD_OUTPUT_TAG: &str = "output";
+
+pub fn code_kind(tag: &str) -> Option<CellKind> {
+    CellKind::from_name(tag).filter(|&kind| kind != CellKind::Markdown)
+}
+
+pub fn split(text: &str) -> Vec<Block<'_>> {
+    let mut blocks = Vec::new();
+    let mut push = |start: usize, end: usize, kind: Option<_>| {
+        let raw = &text[start..end];
+        let plain = if is_blank(raw) { Kind::Blank } else { Kind::Text };
+        if !raw.is_empty() {
+            blocks.push(Block { raw, offset: start, kind: kind.unwrap_or(plain) });
+        }
+    };
+    let mut done = 0;
+    for (start, end, tag, code) in top_level(text) {
+        let kind = match tag {
+            Tag::Heading { level, .. } => heading_name(&text[start..end])
+                .map(|name| Kind::Heading { level: level as _, name }),
+            Tag::CodeBlock(CodeBlockKind::Fenced(tag)) => {
+                let code = code.strip_suffix('\n').unwrap_or(&code).to_owned();
+                Some(Kind::Fence { tag: tag.to_string(), code })
+            }
+            Tag::HtmlBlock => Comment::parse(&text[start..end]).map(Kind::Comment),
+            _ => None,
+        };
+        if kind.is_some() && start >= done {
+            push(done, start, None);
+            push(start, end, kind);
+            done = end;
+        }
+    }
+    push(done, text.len(), None);
+    blocks
+}
+
+/// Each top-level block: the bounds of its lines, its tag, and its text if it is code.
+pub fn top_level(text: &str) -> Vec<(usize, usize, Tag<'_>, String)> {
+    let mut found: Vec<(_, _, _, String)> = Vec::new();
+    let mut depth = 0;
+    for (event, range) in Parser::new(text).into_offset_iter() {
+        match (event, found.last_mut()) {
+            (Event::Start(tag), _) => {
+                if depth == 0 {
+                    let start = text[..range.start].rfind('\n').map_or(0, |at| at + 1);
+                    let last = range.end.saturating_sub(1);
+                    let rest = text.as_bytes()[last..].iter().position(|&byte| byte == b'\n');
+                    let end = rest.map_or(text.len(), |at| last + at + 1);
+                    found.push((start, end, tag, String::new()));
+                }
+                depth += 1;
+            }
+            (Event::End(_), _) => depth -= 1,
+            (Event::Text(line), Some((_, _, Tag::CodeBlock(_), code))) => code.push_str(&line),
+            _ => {}
+        }
+    }
+    found
+}
+
+/// Several underlined lines are left as text: far more often a formula or front matter than a name.
+fn heading_name(raw: &str) -> Option<&str> {
+    match *raw.lines().collect::<Vec<_>>() {
+        [line] => Some(line.trim_start().trim_start_matches('#').trim()),
+        [line, _underline] => Some(line.trim()),
+        _ => None,
+    }
+}
+
+pub fn is_blank(text: &str) -> bool {
+    text.bytes().all(|byte| matches!(byte, b' ' | b'\t' | b'\n'))
+}
+
+/// Blank lines around a Markdown cell only separate it from its neighbours.
+pub fn trim_blank_lines(text: &str) -> &str {
+    let blank = |lines: &mut dyn Iterator<Item = &str>| -> usize {
+        lines.take_while(|line| is_blank(line)).map(str::len).sum()
+    };
+    let text = &text[blank(&mut text.split_inclusive('\n'))..];
+    let text = &text[..text.len() - blank(&mut text.split_inclusive('\n').rev())];
+    text.strip_suffix('\n').unwrap_or(text)
+}

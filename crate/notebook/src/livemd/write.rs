@@ -1,0 +1,160 @@
+//! From a notebook to a file.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::blocks::{OLD_OUTPUT_TAG, is_blank, trim_blank_lines};
+use super::metadata::{BREAK_MARKDOWN, Metadata, OUTPUT};
+use super::{Warning, digest, escape};
+use crate::document::{Cell, CellKind, Language, Notebook, SavedOutput, Section};
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Options {
+    pub without_outputs: bool,
+    /// By cell, outputs to write in place of the saved ones.
+    pub outputs: HashMap<String, Vec<SavedOutput>>,
+    /// The names of attached files, to list under `file_entries`.
+    pub attachments: Vec<String>,
+}
+
+/// The file's text, and a warning for each thing that had to change to fit the format.
+pub fn write(notebook: &Notebook, options: &Options) -> (String, Vec<Warning>) {
+    let mut writer = Writer { options, text: String::new(), line: 1, warnings: Vec::new() };
+    if !notebook.preamble.is_empty() {
+        writer.block(&notebook.preamble);
+    }
+    writer.metadata(&notebook_metadata(notebook, &options.attachments));
+    writer.block(&format!("# {}", notebook.name.trim()));
+    if notebook.setup != Notebook::default().setup {
+        notebook.setup.iter().for_each(|cell| writer.code_cell(cell));
+    }
+    for (at, section) in notebook.sections.iter().enumerate() {
+        let parent = section.parent.as_ref().and_then(|parent| {
+            notebook.sections.iter().position(|section| section.id == *parent).map(Value::from)
+        });
+        writer.metadata(&section.metadata.with(&[("branch_parent_index", parent)]));
+        writer.section(section, at + 1 == notebook.sections.len());
+    }
+    if let Some(stamp) = notebook.stamp.as_ref().filter(|s| s.digest == digest(&writer.text)) {
+        writer.metadata(&stamp.metadata);
+    }
+    writer.text.pop();
+    (writer.text, writer.warnings)
+}
+
+fn notebook_metadata(notebook: &Notebook, attachments: &[String]) -> Metadata {
+    let mut read = notebook.metadata.object();
+    let language = match notebook.default_language {
+        Language::Erlang => Some("erlang".into()),
+        Language::Elixir => read.remove("default_language").filter(|name| name == "python"),
+    };
+    let mut entries = read.remove("file_entries");
+    for name in attachments {
+        let list = entries.get_or_insert(json!([])).as_array_mut();
+        if let Some(list) = list.filter(|list| !list.iter().any(|entry| entry["name"] == **name)) {
+            list.push(json!({ "name": name, "type": "attachment" }));
+        }
+    }
+    notebook.metadata.with(&[
+        ("default_language", language),
+        ("file_entries", entries),
+        ("persist_outputs", flag(notebook.persist_outputs)),
+    ])
+}
+
+fn flag(value: bool) -> Option<Value> {
+    value.then_some(Value::Bool(true))
+}
+
+struct Writer<'a> {
+    options: &'a Options,
+    /// Every block so far, each followed by a blank line.
+    text: String,
+    line: usize,
+    warnings: Vec<Warning>,
+}
+
+impl Writer<'_> {
+    fn block(&mut self, block: &str) {
+        self.text.extend([block, "\n\n"]);
+        self.line += block.matches('\n').count() + 2;
+    }
+
+    fn metadata(&mut self, metadata: &Metadata) {
+        if let Some(comment) = metadata.comment() {
+            self.block(&comment);
+        }
+    }
+
+    fn fence(&mut self, tag: &str, code: &str) {
+        let longest_run = code.split(|c| c != '`').map(str::len).max().unwrap_or_default();
+        let fence = "`".repeat(3.max(longest_run + 1));
+        self.block(&format!("{fence}{tag}\n{code}\n{fence}"));
+    }
+
+    fn section(&mut self, section: &Section, is_last: bool) {
+        self.block(&format!("## {}", section.name.trim()));
+        let is_markdown = |cell: &Cell| cell.kind == CellKind::Markdown;
+        let has_content = |cell: &&Cell| !is_markdown(cell) || !is_blank(&cell.source);
+        let cells: Vec<_> = section.cells.iter().filter(has_content).collect();
+        for (at, cell) in cells.iter().enumerate() {
+            if !is_markdown(cell) {
+                self.code_cell(cell);
+                continue;
+            }
+            if at > 0 && is_markdown(cells[at - 1]) {
+                self.block(BREAK_MARKDOWN);
+            }
+            self.markdown_cell(cell, cells.get(at + 1).map_or(!is_last, |next| !is_markdown(next)));
+        }
+    }
+
+    fn markdown_cell(&mut self, cell: &Cell, before_metadata: bool) {
+        let source = self.source(cell);
+        let mut changes = Vec::new();
+        let text = escape::markdown(trim_blank_lines(&source), before_metadata, &mut changes);
+        changes.dedup();
+        for change in changes {
+            self.warn(format!("In a Markdown cell, {change}."));
+        }
+        if !text.is_empty() {
+            self.block(&text);
+        }
+    }
+
+    fn code_cell(&mut self, cell: &Cell) {
+        self.metadata(&cell.metadata.with(&[
+            ("continue_on_error", flag(cell.continue_on_error)),
+            ("reevaluate_automatically", flag(cell.reevaluate_automatically)),
+        ]));
+        let source = self.source(cell);
+        self.fence(cell.kind.name(), &source);
+        if self.options.without_outputs {
+            return;
+        }
+        for output in self.options.outputs.get(&cell.id).unwrap_or(&cell.outputs) {
+            if output.tag != OLD_OUTPUT_TAG {
+                self.block(OUTPUT);
+            }
+            self.fence(&output.tag, &output.text.replace('\0', "\u{fffd}"));
+        }
+    }
+
+    /// The cell's source without the two characters that would not be read back.
+    fn source(&mut self, cell: &Cell) -> String {
+        if cell.source.contains('\r') {
+            self.warn("In a cell, carriage returns became line feeds.".into());
+        }
+        if cell.source.contains('\0') {
+            self.warn("In a cell, NUL characters became U+FFFD.".into());
+        }
+        cell.source.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{fffd}")
+    }
+
+    fn warn(&mut self, message: String) {
+        self.warnings.push(Warning { line: Some(self.line), message });
+    }
+}

@@ -1,0 +1,172 @@
+//! Everything that can happen to a notebook, as values. `www/notebook/operation.ts` mirrors them.
+
+use std::fmt;
+
+use serde::Deserialize;
+
+use crate::document::{CellKind, Language, SavedOutput};
+use crate::evaluation::Report;
+
+#[derive(Clone, Debug)]
+pub enum Operation {
+    Edit(Edit),
+    Command(Command),
+}
+
+/// A change to the document. An index past the end means the end.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(tag = "type", rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum Edit {
+    SetName {
+        name: String,
+    },
+    SetDefaultLanguage {
+        language: Language,
+    },
+    SetPersistOutputs {
+        value: bool,
+    },
+    InsertSection {
+        id: String,
+        index: usize,
+        name: String,
+    },
+    /// Starts a new section with the cells of `section` from `index` on.
+    SplitSection {
+        id: String,
+        section: String,
+        index: usize,
+        name: String,
+    },
+    SetSectionName {
+        section: String,
+        name: String,
+    },
+    SetSectionParent {
+        section: String,
+        parent: Option<String>,
+    },
+    MoveSection {
+        section: String,
+        offset: i64,
+    },
+    /// Its cells go to the bin, or with `keep_cells` to the section above.
+    DeleteSection {
+        section: String,
+        keep_cells: bool,
+    },
+    /// Without `kind`, a code cell in the notebook's default language.
+    InsertCell {
+        id: String,
+        section: String,
+        index: usize,
+        kind: Option<CellKind>,
+        source: Option<String>,
+    },
+    SetSource {
+        cell: String,
+        source: String,
+    },
+    SetCellLanguage {
+        cell: String,
+        language: Language,
+    },
+    SetCellOptions {
+        cell: String,
+        reevaluate_automatically: Option<bool>,
+        continue_on_error: Option<bool>,
+    },
+    /// Offers what a cell last put out. It is kept only if the notebook persists outputs.
+    SetOutputs {
+        cell: String,
+        outputs: Vec<SavedOutput>,
+    },
+    /// A section boundary counts as one step; the move stops at either end.
+    MoveCell {
+        cell: String,
+        offset: i64,
+    },
+    DeleteCell {
+        cell: String,
+    },
+    RestoreCell {
+        cell: String,
+    },
+    EmptyBin,
+}
+
+/// A request to evaluate or stop, or a report from the runtime.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(tag = "type", rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum Command {
+    /// Queues the cell, after the cells above it that are fresh or stale.
+    Evaluate {
+        cell: String,
+    },
+    /// Queues the fresh, edited, stale and failed cells, and those that they make stale.
+    EvaluateAll {
+        section: Option<String>,
+    },
+    /// Stops a running or queued cell and what waits for it; without `cell`, everything.
+    Stop {
+        cell: Option<String>,
+    },
+    Restart,
+    Evaluated {
+        cell: String,
+        report: Report,
+    },
+    InputChanged {
+        input: String,
+    },
+}
+
+impl From<Edit> for Operation {
+    fn from(edit: Edit) -> Self {
+        Self::Edit(edit)
+    }
+}
+
+impl From<Command> for Operation {
+    fn from(command: Command) -> Self {
+        Self::Command(command)
+    }
+}
+
+/// Why an operation changed nothing.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Refusal {
+    NoSuchCell(String),
+    NoSuchSection(String),
+    IdTaken(String),
+    SetupCellIsFixed,
+    NotRunnable(CellKind),
+    MisplacedBranch { section: String },
+    NoSectionAbove,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoSuchCell(id) => write!(f, "The notebook has no cell with the id \"{id}\"."),
+            Self::NoSuchSection(id) => {
+                write!(f, "The notebook has no section with the id \"{id}\".")
+            }
+            Self::IdTaken(id) => write!(f, "The id \"{id}\" is already in use."),
+            Self::SetupCellIsFixed => {
+                f.write_str("The setup cell is always there, always first and always Elixir.")
+            }
+            Self::NotRunnable(kind) => {
+                write!(f, "Beampad runs Elixir and Erlang; this is a {} cell.", kind.name())
+            }
+            Self::MisplacedBranch { section } => write!(
+                f,
+                "The section \"{section}\" must branch from a section above it that is not itself \
+                 a branch."
+            ),
+            Self::NoSectionAbove => f.write_str("There is no section above to take the cells."),
+        }
+    }
+}
+
+impl std::error::Error for Refusal {}

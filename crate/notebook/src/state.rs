@@ -1,0 +1,90 @@
+//! A document together with how far it has been evaluated.
+
+use std::collections::HashMap;
+
+use crate::document::{Cell, Notebook};
+use crate::evaluation::{Effect, Scheduler, Status};
+use crate::operation::{Edit, Operation, Refusal};
+
+pub struct State {
+    notebook: Notebook,
+    scheduler: Scheduler,
+}
+
+/// The part of the document that an operation changed, and so the part to draw and save again.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Scope {
+    #[default]
+    Nothing,
+    Cell(String),
+    Notebook,
+}
+
+#[derive(Debug, Default)]
+pub struct Outcome {
+    pub scope: Scope,
+    /// The cells whose content or status changed.
+    pub cells: Vec<String>,
+    /// What the runtime must be told, in order.
+    pub effects: Vec<Effect>,
+}
+
+impl State {
+    pub fn new(notebook: Notebook) -> Self {
+        Self { notebook, scheduler: Scheduler::default() }
+    }
+
+    pub fn notebook(&self) -> &Notebook {
+        &self.notebook
+    }
+
+    pub fn status(&self, cell: &Cell) -> Status {
+        self.scheduler.status(cell)
+    }
+
+    /// The evaluated cells whose context a cell sees, top first.
+    pub fn parents(&self, cell: &str) -> Vec<String> {
+        self.scheduler.parents(&self.notebook, cell)
+    }
+
+    /// Whether anything is running or queued.
+    pub fn is_busy(&self) -> bool {
+        self.scheduler.is_busy()
+    }
+
+    pub fn apply(&mut self, operation: impl Into<Operation>) -> Result<Outcome, Refusal> {
+        let mut outcome = Outcome::default();
+        match operation.into() {
+            Operation::Edit(edit) => {
+                // A keystroke changes no other cell's status, so it must not cost a pass over them.
+                let is_local = matches!(edit, Edit::SetSource { .. } | Edit::SetOutputs { .. });
+                outcome.scope = self.notebook.edit(edit)?;
+                if let Scope::Cell(id) = &outcome.scope {
+                    outcome.cells.push(id.clone());
+                }
+                if is_local {
+                    return Ok(outcome);
+                }
+            }
+            Operation::Command(command) => {
+                self.scheduler.obey(&self.notebook, command, &mut outcome.effects)?;
+            }
+        }
+        self.scheduler.settle(&self.notebook, &mut outcome);
+        Ok(outcome)
+    }
+
+    /// Takes another version of the document. Cells that are in both keep their evaluations.
+    pub fn replace(&mut self, notebook: Notebook) -> Outcome {
+        if notebook == self.notebook {
+            return Outcome::default();
+        }
+        let former: HashMap<_, _> = self.notebook.cells().map(|cell| (&cell.id, cell)).collect();
+        let changed = notebook.cells().filter(|cell| former.get(&cell.id) != Some(cell));
+        let cells = changed.map(|cell| cell.id.clone()).collect();
+        let mut outcome = Outcome { scope: Scope::Notebook, cells, effects: Vec::new() };
+        self.notebook = notebook;
+        self.scheduler.settle(&self.notebook, &mut outcome);
+        outcome
+    }
+}

@@ -1,0 +1,97 @@
+// One evaluation of one cell, as the runtime's messages build it up.
+
+import { withoutColours } from "../runtime/outputs.ts";
+import type { Doctest, Evaluated, EvaluationResult, Marker, Output } from "../runtime/protocol.ts";
+import type { SavedOutput } from "./view.ts";
+
+export interface CellRun {
+  /** Adjacent chunks of one stream are joined; every other output keeps its identity. */
+  readonly outputs: readonly Output[];
+  readonly markers: readonly Marker[];
+  readonly doctests: readonly Doctest[];
+  /** By `Date.now()`. */
+  readonly startedAt: number;
+  /** The question that `IO.gets` is waiting on. */
+  readonly prompt?: { readonly number: number; readonly text: string };
+  /** Set once it has ended. */
+  readonly milliseconds?: number;
+  readonly result?: EvaluationResult;
+}
+
+// A process that a cell started can print for ever. Past these limits the oldest output goes.
+const MAX_OUTPUTS = 5000;
+const MAX_STREAM_LENGTH = 4_000_000;
+
+export function startRun(): CellRun {
+  return { outputs: [], markers: [], doctests: [], startedAt: Date.now() };
+}
+
+export function withOutput(run: CellRun, output: Output): CellRun {
+  const last = run.outputs.at(-1);
+  if (output.type === "stream" && last?.type === "stream" && last.stream === output.stream) {
+    const joined = last.text + output.text;
+    const text = joined.length > MAX_STREAM_LENGTH ? joined.slice(-MAX_STREAM_LENGTH / 2) : joined;
+    return { ...run, outputs: [...run.outputs.slice(0, -1), { ...last, text }] };
+  }
+  const kept = run.result ? run.outputs.slice(1 - MAX_OUTPUTS) : run.outputs;
+  return { ...run, outputs: [...kept, output] };
+}
+
+export function withDoctest(run: CellRun, doctest: Doctest): CellRun {
+  const others = run.doctests.filter(({ line }) => line !== doctest.line);
+  return { ...run, doctests: [...others, doctest].sort((a, b) => a.line - b.line) };
+}
+
+type Ending = Pick<
+  Evaluated,
+  "status" | "result" | "error" | "output" | "markers" | "milliseconds"
+>;
+
+export function endRun(run: CellRun, ending: Ending): CellRun {
+  const { status, result, error, output, markers, milliseconds } = ending;
+  const streams = run.outputs.map((output) => (output.type === "stream" ? output.text : ""));
+  const stdout = withoutColours(streams.join(""));
+  return {
+    ...(output ? withOutput(run, output) : run),
+    doctests: run.doctests.filter((doctest) => doctest.status !== "running"),
+    prompt: undefined,
+    markers,
+    milliseconds,
+    result: { status, stdout, result, error },
+  };
+}
+
+/** Ends a run that the runtime will never answer for. */
+export function abortRun(run: CellRun, error: string): CellRun {
+  const milliseconds = Date.now() - run.startedAt;
+  const output = { type: "error", text: error } as const;
+  return endRun(run, { status: "error", result: null, error, output, markers: [], milliseconds });
+}
+
+/** The outputs that .livemd has a form for. */
+export function savable(outputs: readonly Output[]): SavedOutput[] {
+  return outputs.flatMap((output) => {
+    switch (output.type) {
+      case "stream":
+      case "terminal":
+      case "text":
+        return [{ tag: "", text: asOnScreen(output.text) }];
+      case "vega_lite":
+        return [{ tag: "vega-lite", text: output.spec }];
+      case "mermaid":
+        return [{ tag: "mermaid", text: output.diagram.trimEnd() }];
+      case "grid":
+      case "tabs":
+      case "frame":
+        return savable(output.outputs);
+      default:
+        return [];
+    }
+  });
+}
+
+/** Without colours, and without what a carriage return overwrote. */
+function asOnScreen(text: string): string {
+  const lines = withoutColours(text).replace(/\n$/, "").split("\n");
+  return lines.map((line) => line.split("\r").findLast((part) => part !== "") ?? "").join("\n");
+}
