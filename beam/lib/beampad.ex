@@ -11,6 +11,8 @@ defmodule Beampad do
   def start do
     {:ok, _} = :application.ensure_all_started(:elixir)
     :application.set_env(:elixir, :ansi_enabled, true)
+    {:ok, folder} = :file.get_cwd()
+    :application.set_env(:beampad, :folder, folder, persistent: true)
     {:ok, server} = Beampad.Server.start()
     spawn(__MODULE__, :halt_with, [server])
     :ok
@@ -23,7 +25,7 @@ defmodule Beampad do
 
     # Without the server nothing would answer again; halting makes the host start a new runtime.
     receive do
-      {:DOWN, ^ref, _, _, :normal} ->
+      {:DOWN, ^ref, _, _, reason} when reason in [:normal, :epipe] ->
         :erlang.halt(0)
 
       {:DOWN, ^ref, _, _, reason} ->

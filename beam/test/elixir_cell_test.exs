@@ -83,7 +83,7 @@ defmodule Beampad.ElixirCellTest do
     end
 
     test "an undefined function is a marked compile error" do
-      report = elixir("1\nnope(1)")
+      report = elixir("_ = 1\nnope(1)")
       assert report.error =~ "undefined function nope/1"
       assert [%{severity: :error, line: 2}] = report.markers
     end
@@ -124,6 +124,15 @@ defmodule Beampad.ElixirCellTest do
       assert elixir("defmodule Owned, do: def(v, do: 2)").error =~ owner.cell
       assert erlang("-module('Elixir.Owned').").error =~ owner.cell
       assert elixir("Owned.v()").result == "1"
+    end
+
+    test "pass to a cell that may redefine them, unless it fails" do
+      first = elixir("defmodule Shared, do: def(v, do: 1)")
+      elixir("defmodule Shared, do: def(v, do: 2)\nraise \"no\"", redefine: true)
+      assert elixir("Shared.v()").result == "1"
+      assert elixir("defmodule Shared, do: def(v, do: 3)", redefine: true).printed == ""
+      tell(%{type: "forget", cell: first.cell})
+      assert elixir("Shared.v()").result == "3"
     end
 
     test "are unloaded when their cell fails, is stopped or is forgotten" do

@@ -80,8 +80,12 @@ defmodule Beampad.ElixirCell do
   @impl true
   def print(value, _context), do: inspect(value, inspect_options())
 
+  @doc "How results are inspected, which `Kino.configure/1` changes."
   @spec inspect_options() :: keyword()
-  def inspect_options, do: [pretty: true, width: 80, syntax_colors: @colours]
+  def inspect_options do
+    configured = :application.get_env(:kino, :inspect, [])
+    Keyword.merge([pretty: true, width: 80, syntax_colors: @colours], configured)
+  end
 
   @impl true
   def print_exit(reason), do: Errors.format_exit(reason)

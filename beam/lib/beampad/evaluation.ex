@@ -34,7 +34,7 @@ defmodule Beampad.Evaluation do
           present(job, value, definitions, context)
 
         {:error, text} ->
-          {Job.failure(job, :exception, Text.clip(text)), nil}
+          {Job.failure(job, :exception, explain(Text.clip(text))), nil}
 
         {:kino_interrupt, variant, text} ->
           output = %{type: :interrupt, variant: variant, text: text}
@@ -71,7 +71,25 @@ defmodule Beampad.Evaluation do
   end
 
   defp output(@no_output, _text), do: nil
-  defp output(_value, text), do: %{type: :terminal, text: text}
+
+  defp output(value, text) do
+    if kino?(value) do
+      Kino.render(value)
+      nil
+    else
+      %{type: :terminal, text: text}
+    end
+  end
+
+  # Before the protocol is loaded, it has implementations only for structs.
+  defp kino?(value) do
+    (is_struct(value) or :erlang.module_loaded(Kino.Render)) and
+      Kino.Render.impl_for(value) != Kino.Render.Any
+  end
+
+  defp explain(error) do
+    if :erlang.module_loaded(Beampad.Packages), do: Beampad.Packages.explain(error), else: error
+  end
 
   defp restore_dictionary(context) do
     :erlang.erase()

@@ -3,7 +3,7 @@ defmodule Beampad.Job do
   One `evaluate` message, from its arrival until its `evaluated` is sent.
   """
 
-  @enforce_keys [:cell, :language, :source, :parents, :container, :accumulate]
+  @enforce_keys [:cell, :language, :source, :parents, :container, :accumulate, :redefine]
   defstruct @enforce_keys ++ [:io, :layer, :started]
 
   @type cell :: String.t()
@@ -15,6 +15,7 @@ defmodule Beampad.Job do
           parents: [cell()],
           container: String.t(),
           accumulate: boolean(),
+          redefine: boolean(),
           io: pid() | nil,
           layer: Beampad.Context.layer() | nil,
           started: integer() | nil
@@ -29,7 +30,8 @@ defmodule Beampad.Job do
       source: source,
       parents: message |> Map.get(:parents, []) |> Enum.filter(&(&1 != cell)),
       container: Map.get(message, :container, "main"),
-      accumulate: Map.get(message, :accumulate) == true
+      accumulate: Map.get(message, :accumulate) == true,
+      redefine: Map.get(message, :redefine) == true
     }
   end
 

@@ -10,11 +10,11 @@ defmodule Beampad.Modules do
   alias Beampad.IO.CellIO
   alias Beampad.Job
 
-  # Rows of this table are `{module, cell, entry}`. `previous` is the committed entry that an
-  # accumulating cell is replacing.
+  # Rows of this table are `{module, cell, entry}`. `previous` is the `{cell, entry}` that the
+  # running evaluation is replacing.
   @entry %{binary: nil, implements: nil, uses: [], pending: true, previous: nil}
 
-  # Rows are `{cell, container, visible_cells}`, as of the cell's latest evaluation.
+  # Rows are `{cell, container, parents, redefine?}`, as of the cell's latest evaluation.
   @cells __MODULE__.Cells
 
   # Elixir lets a program replace these, but the evaluator would stop working.
@@ -30,7 +30,7 @@ defmodule Beampad.Modules do
   end
 
   @spec begin(Job.t()) :: true
-  def begin(job), do: :ets.insert(@cells, {job.cell, job.container, job.parents})
+  def begin(job), do: :ets.insert(@cells, {job.cell, job.container, job.parents, job.redefine})
 
   @doc "Claims a module for the calling process's cell."
   @spec claim(module()) :: :ok | {:error, String.t()}
@@ -44,12 +44,13 @@ defmodule Beampad.Modules do
       [{_, ^cell, %{pending: true}}] ->
         :ok
 
-      [{_, ^cell, committed}] ->
-        :ets.insert(__MODULE__, {module, cell, %{@entry | previous: committed}})
-        :ok
-
-      [{_, owner, _}] ->
-        {:error, "is already defined in another cell (#{owner}); edit or delete that one"}
+      [{_, owner, entry}] ->
+        if owner == cell or match?([{_, _, _, true}], :ets.lookup(@cells, cell)) do
+          :ets.insert(__MODULE__, {module, cell, %{@entry | previous: {owner, entry}}})
+          :ok
+        else
+          {:error, "is already defined in another cell (#{owner}); edit or delete that one"}
+        end
 
       [] ->
         cond do
@@ -127,8 +128,8 @@ defmodule Beampad.Modules do
   @spec hidden?(module()) :: boolean()
   def hidden?(module) do
     with [{_, owner, _}] <- :ets.lookup(__MODULE__, module),
-         [{cell, container, parents}] <- :ets.lookup(@cells, CellIO.current()),
-         [{_, ^container, _}] <- :ets.lookup(@cells, owner) do
+         [{cell, container, parents, false}] <- :ets.lookup(@cells, CellIO.current()),
+         [{_, ^container, _, _}] <- :ets.lookup(@cells, owner) do
       owner != cell and owner not in parents
     else
       _ -> false
@@ -139,7 +140,7 @@ defmodule Beampad.Modules do
   @spec call(module(), atom(), [term()]) :: term()
   def call(module, function, arguments) do
     if hidden?(module) do
-      :erlang.raise(:error, :undef, [{module, function, arguments, [defined_below: true]}])
+      :erlang.raise(:error, :undef, [{module, function, arguments, []}])
     else
       apply(module, function, arguments)
     end
@@ -150,7 +151,7 @@ defmodule Beampad.Modules do
     for {module, _, %{pending: true} = entry} <- rows(cell) do
       if entry.binary,
         do: :ets.insert(__MODULE__, {module, cell, %{entry | pending: false, previous: nil}}),
-        else: undo(module, cell, entry)
+        else: undo(module, entry)
     end
 
     :ok
@@ -158,13 +159,13 @@ defmodule Beampad.Modules do
 
   @spec roll_back(Job.cell()) :: :ok
   def roll_back(cell) do
-    for {module, _, %{pending: true} = entry} <- rows(cell), do: undo(module, cell, entry)
+    for {module, _, %{pending: true} = entry} <- rows(cell), do: undo(module, entry)
     :ok
   end
 
-  defp undo(module, _cell, %{previous: nil}), do: remove(module)
+  defp undo(module, %{previous: nil}), do: remove(module)
 
-  defp undo(module, cell, %{previous: previous}) do
+  defp undo(module, %{previous: {cell, previous}}) do
     :ets.insert(__MODULE__, {module, cell, previous})
 
     unless :erlang.module_loaded(module) and

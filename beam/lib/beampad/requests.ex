@@ -4,7 +4,7 @@ defmodule Beampad.Requests do
   time is handed to another process.
   """
 
-  alias Beampad.Host
+  alias Beampad.{Host, Widgets}
 
   @spec handle(map()) :: term()
   def handle(%{type: "line", prompt: prompt, text: text}) when is_binary(text) or text == nil do
@@ -14,6 +14,15 @@ defmodule Beampad.Requests do
   def handle(%{type: "set_env", name: name, value: nil}), do: System.delete_env(name)
   def handle(%{type: "set_env", name: name, value: value}), do: System.put_env(name, value)
 
+  def handle(%{type: "add_paths", paths: paths}), do: Enum.each(paths, &Code.append_path/1)
+
+  def handle(%{type: "remove_file", path: path}), do: Beampad.Files.remove(path)
+
+  def handle(%{type: "input", id: id, value: _} = message) when is_binary(id),
+    do: Widgets.notify(message)
+
+  def handle(%{type: "click", id: id} = message) when is_binary(id), do: Widgets.notify(message)
+
   def handle(%{request: request} = message) do
     Host.reply_later(request, fn -> answer(message) end)
   end
@@ -21,6 +30,20 @@ defmodule Beampad.Requests do
   defp answer(%{type: "memory"}) do
     Map.new(:erlang.memory([:total, :processes, :binary, :code, :ets, :atom]))
   end
+
+  defp answer(%{type: type} = request) when type in ["complete", "hover", "signature"] do
+    Beampad.Intellisense.answer(request)
+  end
+
+  defp answer(%{type: "changed_files"}), do: Beampad.Files.changes()
+
+  defp answer(%{type: "format", source: source}), do: Beampad.ElixirCell.Formatter.format(source)
+
+  defp answer(%{type: "table_page", id: id} = request),
+    do: Widgets.Table.page(Widgets.fetch!(id), request)
+
+  defp answer(%{type: "download", id: id}),
+    do: {:bytes, IO.iodata_to_binary(Widgets.fetch!(id).())}
 
   defp answer(%{type: type}), do: raise(ArgumentError, "unknown request #{inspect(type)}")
 end

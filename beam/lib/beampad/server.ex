@@ -201,6 +201,9 @@ defmodule Beampad.Server do
   end
 
   defp forget(cell) do
+    # Most notebooks never load Kino.
+    if :erlang.module_loaded(Beampad.Widgets), do: Beampad.Widgets.release(cell)
+
     Context.forget(cell)
     Modules.unload(cell)
     Trace.clear(cell)

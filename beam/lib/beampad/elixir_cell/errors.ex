@@ -103,12 +103,17 @@ defmodule Beampad.ElixirCell.Errors do
     {"** (ErlangError) not supported in Beampad: " <> text, stacktrace}
   end
 
-  defp banner(:error, :undef, [{module, name, arguments, [defined_below: true]} | _] = stacktrace) do
-    call = Exception.format_mfa(module, name, length(arguments))
+  defp banner(:error, :undef, [{module, name, arguments, _} | _] = stacktrace)
+       when is_list(arguments) do
+    if Beampad.Modules.hidden?(module) do
+      call = Exception.format_mfa(module, name, length(arguments))
 
-    {"** (UndefinedFunctionError) function #{call} is undefined " <>
-       "(module #{inspect(module)} is not available: it is defined in a cell below this one)",
-     stacktrace}
+      {"** (UndefinedFunctionError) function #{call} is undefined " <>
+         "(module #{inspect(module)} is not available: it is defined in a cell below this one)",
+       stacktrace}
+    else
+      blame(:error, :undef, stacktrace)
+    end
   end
 
   defp banner(:error, %struct{} = error, _stacktrace) when struct in @located do
@@ -117,7 +122,9 @@ defmodule Beampad.ElixirCell.Errors do
 
   defp banner(:exit, reason, stacktrace), do: {"** (exit) " <> describe_exit(reason), stacktrace}
 
-  defp banner(kind, reason, stacktrace) do
+  defp banner(kind, reason, stacktrace), do: blame(kind, reason, stacktrace)
+
+  defp blame(kind, reason, stacktrace) do
     {blamed, stacktrace} = Exception.blame(kind, reason, stacktrace)
     {Exception.format_banner(kind, blamed, stacktrace), stacktrace}
   end

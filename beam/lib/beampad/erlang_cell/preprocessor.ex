@@ -78,7 +78,7 @@ defmodule Beampad.ErlangCell.Preprocessor do
       :epp.open(
         fd: device,
         name: Diagnostics.file(),
-        includes: [~c"files"],
+        includes: [String.to_charlist(Beampad.Files.absolute("files"))],
         location: {1, 1}
       )
 

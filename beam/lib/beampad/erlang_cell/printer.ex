@@ -8,10 +8,15 @@ defmodule Beampad.ErlangCell.Printer do
 
   @value_limit 20_000
   @argument_limit 2000
+  @brief_limit 400
   @colours %{atom: "36", char: "33", float: "33", integer: "33", string: "32"}
 
   @spec value(term(), Context.t()) :: String.t()
   def value(term, context), do: term |> pretty(1, @value_limit, context) |> colour()
+
+  @doc "A short form, without colour."
+  @spec brief(term(), Context.t()) :: String.t()
+  def brief(term, context), do: term |> pretty(1, @brief_limit, context) |> List.to_string()
 
   @spec exception(:error | :exit | :throw, term(), Exception.stacktrace(), Context.t()) ::
           String.t()
@@ -31,11 +36,14 @@ defmodule Beampad.ErlangCell.Printer do
     text =
       :unicode.characters_to_binary(:erl_error.format_exception(kind, reason, frames, options))
 
-    "** " <> Beampad.ErlangCell.Definitions.conceal(text) <> hint(frames)
+    "** " <> Beampad.ErlangCell.Definitions.conceal(text) <> hint(reason, frames)
   end
 
-  defp hint([{_, _, _, [defined_below: true]} | _]), do: "\n     (its module is in a cell below)"
-  defp hint(_frames), do: ""
+  defp hint(:undef, [{module, _, _, _} | _]) do
+    if Beampad.Modules.hidden?(module), do: "\n     (its module is in a cell below)", else: ""
+  end
+
+  defp hint(_reason, _frames), do: ""
 
   defp pretty(term, column, limit, context) do
     options = [

@@ -52,7 +52,10 @@ defmodule Beampad.IO.CellIO do
 
   @doc "The cell that the calling process belongs to."
   @spec current() :: Job.cell() | nil
-  def current, do: lookup(:erlang.group_leader())
+  def current, do: cell_of(:erlang.group_leader())
+
+  @spec cell_of(pid()) :: Job.cell() | nil
+  def cell_of(leader), do: lookup(leader)
 
   @doc "Sends the pending output and then the `evaluated` message."
   @spec finish(pid(), map()) :: :ok
@@ -69,9 +72,9 @@ defmodule Beampad.IO.CellIO do
   @spec write(pid() | nil, :stderr | :log, binary()) :: :ok | :no_cell
   def write(leader, stream, text), do: call(leader, {:write, stream, text})
 
-  @doc "Shows an output in the calling process's cell."
-  @spec show(map()) :: :ok | :no_cell
-  def show(output), do: call(:erlang.group_leader(), {:show, output})
+  @doc "Like `write/3`, for any output of the protocol."
+  @spec show(pid(), map()) :: :ok | :no_cell
+  def show(leader, output), do: call(leader, {:show, output})
 
   @doc "The compiler warnings that the calling process's cell has printed since it was last asked."
   @spec take_warnings() :: [String.t()]

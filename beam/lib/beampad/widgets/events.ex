@@ -1,0 +1,94 @@
+defmodule Beampad.Widgets.Events do
+  @moduledoc """
+  The values of inputs, and the events that inputs and controls send to their subscribers.
+
+  Values are kept as the host shows them, and outlive their cell's evaluation so that the same input
+  comes back filled in.
+  """
+
+  alias Beampad.Host
+  alias Kino.{Control, Input}
+
+  defstruct values: %{}, subscribers: %{}
+
+  @type t :: %__MODULE__{}
+  @type subscriber :: {pid(), tag :: term(), notify_end? :: boolean()}
+
+  # Livebook tells the people in a notebook apart by this. Here there is one.
+  @origin "user"
+
+  @spec value(t(), Input.t()) :: term()
+  def value(events, input), do: fill(events, input.output).value
+
+  @spec fill(t(), map()) :: map()
+  def fill(events, output), do: %{output | value: Map.get(events.values, output.id, output.value)}
+
+  @spec subscribe(t(), String.t(), subscriber()) :: t()
+  def subscribe(events, id, subscriber) do
+    alive = Enum.filter(subscribers(events, id), &Process.alive?(elem(&1, 0)))
+    put_in(events.subscribers[id], Enum.uniq(alive ++ [subscriber]))
+  end
+
+  @spec unsubscribe(t(), String.t(), pid(), {:tag, term()} | :all) :: t()
+  def unsubscribe(events, id, pid, which) do
+    leaving? = fn {subscriber, tag, _} -> subscriber == pid and which in [:all, {:tag, tag}] end
+    put_in(events.subscribers[id], Enum.reject(subscribers(events, id), leaving?))
+  end
+
+  @doc "Ends the event streams of these sources."
+  @spec close(t(), [String.t()]) :: t()
+  def close(events, ids) do
+    for id <- ids, {pid, tag, true} <- subscribers(events, id), do: send(pid, {tag, :ended, id})
+    %{events | subscribers: Map.drop(events.subscribers, ids)}
+  end
+
+  @doc "Handles a message of the host about `source`, which is `nil` if its cell has moved on."
+  @spec handle(t(), map(), term(), [Control.t()]) :: t()
+  def handle(events, %{type: "input", value: value}, %Input{} = input, forms) do
+    case Input.accept(input, value) do
+      {:ok, value} ->
+        events = put_in(events.values[input.id], value)
+        publish(events, input.id, %{type: :change, value: Input.decode(input, value)})
+
+        for form <- forms, form.report_changes, input in Keyword.values(form.fields) do
+          publish(events, form.id, %{type: :change, data: data(events, form)})
+        end
+
+        events
+
+      :error ->
+        Host.emit(%{type: :invalid, message: "not a value for the input #{input.id}"})
+        events
+    end
+  end
+
+  def handle(events, %{type: "click"}, %Control{kind: :button} = button, _forms) do
+    publish(events, button.id, %{type: :click})
+    events
+  end
+
+  def handle(events, %{type: "click"}, %Control{kind: :form} = form, _forms) do
+    publish(events, form.id, %{type: :submit, data: data(events, form)})
+
+    for {name, %Input{} = input} <- form.fields, name in form.reset_on_submit, reduce: events do
+      events ->
+        Host.emit(%{type: :input_reset, id: input.id, value: input.output.value})
+        %{events | values: Map.delete(events.values, input.id)}
+    end
+  end
+
+  def handle(events, _message, _source, _forms), do: events
+
+  defp data(events, form) do
+    Map.new(form.fields, fn {name, input} ->
+      {name, input && Input.decode(input, value(events, input))}
+    end)
+  end
+
+  defp publish(events, id, event) do
+    for {pid, tag, _} <- subscribers(events, id),
+        do: send(pid, {tag, Map.put(event, :origin, @origin)})
+  end
+
+  defp subscribers(events, id), do: Map.get(events.subscribers, id, [])
+end

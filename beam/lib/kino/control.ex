@@ -1,0 +1,134 @@
+defmodule Kino.Control do
+  @moduledoc """
+  Buttons and forms, and the events of controls and inputs.
+
+  An event is a map with an `:origin` and a `:type`: `:click`, `:change` with a `:value`, or for a
+  form `:submit` and `:change` with `:data`. A control is itself a stream of its events.
+  """
+
+  alias Beampad.Widgets
+
+  @derive {Inspect, only: [:kind]}
+  defstruct [:id, :kind, :output, fields: [], report_changes: false, reset_on_submit: []]
+
+  @type t :: %__MODULE__{}
+  @type interval :: {:interval, non_neg_integer()}
+  @type source :: t() | Kino.Input.t() | interval()
+
+  @doc "A button."
+  @spec button(String.t()) :: t()
+  def button(label), do: register(%__MODULE__{kind: :button}, label: to_string(label))
+
+  @doc """
+  A form of named inputs. It needs a `:submit` label or `report_changes: true`. `:reset_on_submit`
+  is `true` or a list of names.
+  """
+  @spec form(keyword(Kino.Input.t() | nil), keyword()) :: t()
+  def form([_ | _] = fields, options \\ []) do
+    unless options[:submit] || options[:report_changes] do
+      raise ArgumentError, "expected a form to have :submit or :report_changes"
+    end
+
+    inputs =
+      for {name, input} <- fields, input != nil do
+        unless is_struct(input, Kino.Input),
+          do: raise(ArgumentError, "expected #{inspect(name)} to be an input")
+
+        input.output
+      end
+
+    reset = options[:reset_on_submit] || []
+
+    form = %__MODULE__{
+      kind: :form,
+      fields: fields,
+      report_changes: options[:report_changes] == true,
+      reset_on_submit: if(reset == true, do: Keyword.keys(fields), else: reset)
+    }
+
+    register(form, fields: inputs, submit: options[:submit] && to_string(options[:submit]))
+  end
+
+  defp register(control, fields) do
+    id = Widgets.unique_id()
+    control = %{control | id: id, output: Map.new([type: control.kind, id: id] ++ fields)}
+    Widgets.put(id, control)
+    control
+  end
+
+  @doc "A source of `%{type: :interval, iteration: n}` every so many milliseconds."
+  @spec interval(non_neg_integer()) :: interval()
+  def interval(milliseconds) when is_integer(milliseconds) and milliseconds >= 0,
+    do: {:interval, milliseconds}
+
+  @doc "Sends the caller `{tag, event}` for each event."
+  @spec subscribe(t() | Kino.Input.t(), term()) :: :ok
+  def subscribe(source, tag), do: Widgets.subscribe(source.id, tag, false)
+
+  @doc "Undoes `subscribe/2`."
+  @spec unsubscribe(t() | Kino.Input.t()) :: :ok
+  def unsubscribe(source), do: Widgets.unsubscribe(source.id, :all)
+
+  @doc "The events of one or more sources. It ends when their cells have all been evaluated again."
+  @spec stream(source() | [source()]) :: Enumerable.t()
+  def stream(sources) do
+    sources |> List.wrap() |> Enum.map(&{nil, &1}) |> tagged_stream() |> Stream.map(&elem(&1, 1))
+  end
+
+  @doc "Like `stream/1` for `{tag, source}` pairs, giving `{tag, event}`."
+  @spec tagged_stream([{term(), source()}]) :: Enumerable.t()
+  def tagged_stream(sources) do
+    for {_tag, source} <- sources, not source?(source) do
+      raise ArgumentError, "expected a control, an input or an interval, got: #{inspect(source)}"
+    end
+
+    Stream.resource(fn -> open(sources) end, &next/1, &close/1)
+  end
+
+  defp source?(%struct{}), do: struct in [__MODULE__, Kino.Input]
+  defp source?(other), do: match?({:interval, _}, other)
+
+  # Messages are tagged `{ref, index}`, and `open` maps the index to `{tag, source}`.
+  defp open(sources) do
+    ref = make_ref()
+    open = sources |> Enum.with_index() |> Map.new(fn {entry, index} -> {index, entry} end)
+
+    for {index, {_tag, source}} <- open do
+      case source do
+        {:interval, delay} -> tick({ref, index}, delay, 0)
+        %{id: id} -> Widgets.subscribe(id, {ref, index}, true)
+      end
+    end
+
+    {ref, open}
+  end
+
+  defp tick(key, delay, iteration) do
+    Process.send_after(self(), {key, %{type: :interval, iteration: iteration}}, delay)
+  end
+
+  defp next({_ref, open} = state) when open == %{}, do: {:halt, state}
+
+  defp next({ref, open} = state) do
+    receive do
+      {{^ref, index} = key, event} ->
+        {tag, source} = open[index]
+        with {:interval, delay} <- source, do: tick(key, delay, event.iteration + 1)
+        {[{tag, event}], state}
+
+      {{^ref, index}, :ended, _id} ->
+        {[], {ref, Map.delete(open, index)}}
+    end
+  end
+
+  defp close({ref, open}) do
+    for {index, {_tag, %{id: id}}} <- open, do: Widgets.unsubscribe(id, {:tag, {ref, index}})
+  end
+end
+
+defimpl Enumerable, for: [Kino.Control, Kino.Input] do
+  def reduce(source, acc, fun), do: Enumerable.reduce(Kino.Control.stream(source), acc, fun)
+  def count(_source), do: {:error, __MODULE__}
+  def member?(_source, _event), do: {:error, __MODULE__}
+  def slice(_source), do: {:error, __MODULE__}
+end
