@@ -4,6 +4,7 @@ import {
   acceptCompletion,
   closeBrackets,
   closeBracketsKeymap,
+  closeCompletion,
   completionStatus,
   moveCompletionSelection,
 } from "@codemirror/autocomplete";
@@ -15,7 +16,7 @@ import {
   syntaxHighlighting,
 } from "@codemirror/language";
 import { lintKeymap, setDiagnostics } from "@codemirror/lint";
-import { searchKeymap } from "@codemirror/search";
+import { searchKeymap, searchPanelOpen } from "@codemirror/search";
 import { Annotation, Compartment, EditorState, Prec, type Extension } from "@codemirror/state";
 import {
   drawSelection,
@@ -43,7 +44,7 @@ export interface EditorOptions {
   language: string;
   placeholder?: string;
   intellisense?: Intellisense;
-  /** More shortcuts, by CodeMirror's key names. Ours win only for closing a pop-up. */
+  /** More shortcuts, by CodeMirror's key names.  */
   keys?: Record<string, () => void>;
   /** The user changed the text. */
   onChange?(source: string): void;
@@ -68,6 +69,23 @@ const acceptFirstCompletion: Command = (view) =>
   (completionStatus(view.state) === "active" &&
     moveCompletionSelection(true)(view) &&
     (acceptCompletion(view) || true));
+
+/** Escape first closes whatever can be seen to be open; a completion still on its way is not. */
+function leaving(leave: () => void): Extension {
+  const run: Command = (view) => {
+    const { state } = view;
+    if (
+      completionStatus(state) === "active" ||
+      searchPanelOpen(state) ||
+      state.selection.ranges.length > 1
+    )
+      return false;
+    closeCompletion(view);
+    leave();
+    return true;
+  };
+  return Prec.highest(keymap.of([{ key: "Escape", run }]));
+}
 
 function forLanguage(language: string, source: Intellisense | undefined): Extension {
   const name = language.charAt(0).toUpperCase() + language.slice(1);
@@ -106,6 +124,7 @@ export function createEditor(options: EditorOptions): Editor {
     doc: options.source,
     extensions: [
       Prec.highest(bindings({ "Mod-Enter": options.onRun, ...keys })),
+      Escape ? leaving(Escape) : [],
       language.of(forLanguage(options.language, options.intellisense)),
       keymap.of([
         { key: "Tab", run: acceptFirstCompletion },
@@ -116,7 +135,7 @@ export function createEditor(options: EditorOptions): Editor {
         ...lintKeymap,
         indentWithTab,
       ]),
-      Prec.lowest(bindings({ Escape })),
+
       EditorState.allowMultipleSelections.of(true),
       bracketMatching(),
       closeBrackets(),

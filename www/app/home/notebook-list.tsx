@@ -1,0 +1,124 @@
+import { ArrowLeft, BookOpen, Copy, FileText, Trash2 } from "lucide";
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { NotebookSummary } from "../../storage/library.ts";
+import { useLibrary } from "../library.ts";
+import { ago, counted } from "../quantities.ts";
+import { href } from "../route.ts";
+import { confirm } from "../ui/dialog.tsx";
+import { Icon, IconButton } from "../ui/icon.tsx";
+import { attempt, notify } from "../ui/notices.tsx";
+
+const AT_A_TIME = 30;
+
+function Row({
+  notebook: { id, name, updatedAt, publishedUrl },
+}: {
+  notebook: NotebookSummary;
+}): JSX.Element {
+  const library = useLibrary();
+  const remove = async (): Promise<void> => {
+    await library.remove(id);
+    notify(`“${name}” is in the bin.`, {
+      action: { label: "Undo", run: () => library.restore(id) },
+    });
+  };
+  return (
+    <li>
+      <Icon of={publishedUrl ? BookOpen : FileText} />
+      <a class="name" href={href({ page: "notebook", target: id })}>
+        {name}
+      </a>
+      <span class="bp-note">{ago(updatedAt)}</span>
+      <IconButton
+        icon={Copy}
+        label={`Duplicate ${name}`}
+        onClick={() => attempt(() => library.duplicate(id))}
+      />
+      <IconButton icon={Trash2} label={`Delete ${name}`} onClick={() => attempt(remove)} />
+    </li>
+  );
+}
+
+function BinnedRow({
+  notebook: { id, name, binnedAt },
+}: {
+  notebook: NotebookSummary;
+}): JSX.Element {
+  const library = useLibrary();
+  const purge = (): void =>
+    confirm(
+      "Delete for good?",
+      `“${name}” and its files cannot be recovered.`,
+      "Delete for good",
+      () => attempt(() => library.purge(id)),
+    );
+  return (
+    <li>
+      <Icon of={FileText} />
+      <span class="name">{name}</span>
+      <span class="bp-note">{ago(binnedAt ?? 0)}</span>
+      <button
+        class="quiet accent"
+        aria-label={`Restore ${name}`}
+        onClick={() => attempt(() => library.restore(id))}
+      >
+        Restore
+      </button>
+      <IconButton icon={Trash2} label={`Delete ${name} for good`} onClick={purge} />
+    </li>
+  );
+}
+
+export function NotebookList({
+  notebooks,
+}: {
+  notebooks: readonly NotebookSummary[];
+}): JSX.Element {
+  const [query, setQuery] = useState("");
+  const [inBin, setInBin] = useState(false);
+  const [limit, setLimit] = useState(AT_A_TIME);
+  const words = query.toLowerCase().split(/\s+/);
+  const binned = notebooks.filter(({ binnedAt }) => binnedAt !== null).length;
+  const found = notebooks.filter(
+    ({ name, binnedAt }) =>
+      (binnedAt !== null) === inBin && words.every((word) => name.toLowerCase().includes(word)),
+  );
+  const title = inBin ? "Bin" : "Your notebooks";
+  const Item = inBin ? BinnedRow : Row;
+
+  return (
+    <section aria-label={title}>
+      <div class="list-head">
+        <h2>{title}</h2>
+        {(inBin || binned > 0) && (
+          <button class="quiet" onClick={() => setInBin(!inBin)}>
+            <Icon of={inBin ? ArrowLeft : Trash2} />
+            {inBin ? "Your notebooks" : `Bin (${binned})`}
+          </button>
+        )}
+        <input
+          class="bp-field"
+          type="search"
+          aria-label="Search notebooks"
+          placeholder="Search"
+          value={query}
+          onInput={(event) => setQuery(event.currentTarget.value)}
+        />
+      </div>
+      <ul class="rows notebooks">
+        {found.slice(0, limit).map((notebook) => (
+          <Item key={notebook.id} notebook={notebook} />
+        ))}
+      </ul>
+      {found.length === 0 && (
+        <p class="empty">{query ? `No notebook’s name has “${query}”.` : "Nothing here."}</p>
+      )}
+      {found.length > limit && (
+        <button class="quiet accent" onClick={() => setLimit(Infinity)}>
+          Show all {counted(found.length, "notebook")}
+        </button>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,70 @@
+import type { JSX, RefObject } from "preact";
+import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
+import { createEditor, type Editor, type Intellisense, type Position } from "../../editor/index.ts";
+import type { CellRun } from "../../notebook/controller.ts";
+import { SETUP_CELL, type CellView, type Language } from "../../notebook/view.ts";
+import { evaluate, evaluateAndAdvance, format } from "./commands.ts";
+import { useWorkspace, type Workspace } from "./workspace.ts";
+
+/** Asks the runtime if it is up. An editor has nothing useful to say when it is not. */
+function intellisenseFor({ controller }: Workspace, id: string): Intellisense {
+  const ask =
+    <Type extends "complete" | "hover" | "signature">(type: Type) =>
+    async (position: Position) => {
+      const cell = controller.cell(id);
+      if (controller.runtime.status !== "ready" || cell.type !== "code") return null;
+      const cursor = {
+        ...position,
+        language: cell.language as Language,
+        parents: controller.parents(id),
+      };
+      const runtime = await controller.connect();
+      return runtime.request({ type, ...cursor }).catch(() => null);
+    };
+  return { complete: ask("complete"), hover: ask("hover"), signature: ask("signature") };
+}
+
+interface Props {
+  cell: CellView;
+  run?: CellRun | undefined;
+  editor: RefObject<Editor | null>;
+}
+
+export function CellEditor({ cell, run, editor }: Props): JSX.Element {
+  const workspace = useWorkspace();
+  const parent = useRef<HTMLDivElement>(null);
+  const { id, source } = cell;
+  const language = cell.type === "code" ? cell.language : "markdown";
+
+  useLayoutEffect(() => {
+    const created = createEditor({
+      parent: parent.current as Element,
+      source,
+      language,
+      placeholder: id === SETUP_CELL ? "Mix.install([:kino])" : undefined,
+      intellisense: intellisenseFor(workspace, id),
+      onChange: (text) => workspace.apply({ type: "setSource", cell: id, source: text }),
+      onRun: () => evaluate(workspace, id),
+      keys: {
+        Escape: () => workspace.focus(id),
+        "Shift-Enter": () => evaluateAndAdvance(workspace, id, true),
+        "Mod-Shift-Enter": () => workspace.apply({ type: "evaluateAll" }),
+        "Shift-Alt-f": () => format(workspace, id),
+        "Mod-Shift-i": () => format(workspace, id),
+      },
+    });
+    editor.current = created;
+    return () => {
+      editor.current = null;
+      created.destroy();
+    };
+  }, []);
+  useLayoutEffect(() => editor.current?.setSource(source), [source]);
+  useLayoutEffect(() => editor.current?.setLanguage(language), [language]);
+  useEffect(
+    () => editor.current?.setMarkers(run?.markers ?? [], run?.doctests),
+    [run?.markers, run?.doctests],
+  );
+
+  return <div class="editor" ref={parent} />;
+}

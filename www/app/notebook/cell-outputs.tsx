@@ -1,0 +1,80 @@
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import type { CellRun } from "../../notebook/controller.ts";
+import type { CodeCellView } from "../../notebook/view.ts";
+import type { OutputHost } from "../../output/host.ts";
+import { Outputs } from "../../output/outputs.tsx";
+import { Prompt } from "../../output/prompt.tsx";
+import { savedOutput } from "../../output/saved.ts";
+import { counted } from "../quantities.ts";
+import { attempt } from "../ui/notices.tsx";
+import { evaluate, isCell } from "./commands.ts";
+import { useWorkspace, type Workspace } from "./workspace.ts";
+
+const FRAME_URL = new URL("../../output/frame.html", import.meta.url);
+
+function hostFor(workspace: Workspace, cell: string): OutputHost {
+  const { controller } = workspace;
+  return {
+    ...workspace.markdown,
+    widgets: workspace.widgets,
+    frameUrl: FRAME_URL,
+    setInput: (id, value) => attempt(() => controller.setInput(id, value)),
+    click: (id) => attempt(async () => (await controller.connect()).send({ type: "click", id })),
+    tablePage: async (query) =>
+      (await controller.connect()).request({ type: "table_page", ...query }),
+    download: async (id) => (await controller.connect()).request({ type: "download", id }),
+    evaluate: () => evaluate(workspace, cell),
+  };
+}
+
+/** The failures themselves are printed by the cell. */
+function Doctests({ doctests }: Pick<CellRun, "doctests">): JSX.Element {
+  const passed = doctests.filter(({ status }) => status === "passed").length;
+  const failed = doctests.some(({ status }) => status === "failed");
+  return (
+    <span class={`status ${failed ? "error" : "evaluated"}`}>
+      <span class="dot" />
+      {passed} of {counted(doctests.length, "doctest")} passed
+    </span>
+  );
+}
+
+export function CellOutputs({
+  cell,
+  run,
+}: {
+  cell: CodeCellView;
+  run: CellRun | undefined;
+}): JSX.Element | null {
+  const workspace = useWorkspace();
+  const host = useMemo(() => hostFor(workspace, cell.id), []);
+  const saved = useMemo(
+    () => cell.savedOutputs.map(savedOutput),
+    [JSON.stringify(cell.savedOutputs)],
+  );
+  const outputs = run?.outputs ?? saved;
+  if (outputs.length === 0 && !run?.prompt && !run?.doctests.length) return null;
+
+  // A refused module names the cell that owns it by an id, which the page shows nowhere else.
+  const owner = /defined in another cell \(([\w-]+)\)/.exec(run?.result?.error ?? "")?.[1];
+  const answer = (line: string | null): void => {
+    attempt(() => workspace.controller.answer(cell.id, line));
+    workspace.focus(cell.id);
+  };
+  return (
+    <div class="outputs" role="group" aria-label="Output">
+      {!run && <span class="bp-note">Saved output</span>}
+      <Outputs outputs={outputs} host={host} />
+      {owner && isCell(workspace, owner) && (
+        <div>
+          <button class="bp-button" onClick={() => workspace.focus(owner)}>
+            Go to that cell
+          </button>
+        </div>
+      )}
+      {run && run.doctests.length > 0 && <Doctests doctests={run.doctests} />}
+      {run?.prompt && <Prompt key={run.prompt} text={run.prompt.text} onAnswer={answer} />}
+    </div>
+  );
+}

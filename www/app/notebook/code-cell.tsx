@@ -1,0 +1,128 @@
+import { Play, Square, WandSparkles } from "lucide";
+import type { JSX } from "preact";
+import { useRef } from "preact/hooks";
+import type { Editor } from "../../editor/index.ts";
+import { SETUP_CELL, type CodeCellView, type Language } from "../../notebook/view.ts";
+import { Icon } from "../ui/icon.tsx";
+import { Menu, type MenuItem } from "../ui/menu.tsx";
+import { CellEditor } from "./cell-editor.tsx";
+import { CellOutputs } from "./cell-outputs.tsx";
+import { CellStatus, statusOf } from "./cell-status.tsx";
+import { CellTools } from "./cell-tools.tsx";
+import { evaluate, format } from "./commands.ts";
+import { InsertBar, LANGUAGE_NAMES, RUNNABLE } from "./insert-bar.tsx";
+import { useNear, useStop } from "./stop.ts";
+import { useWorkspace, type Workspace } from "./workspace.ts";
+
+function options(workspace: Workspace, view: CodeCellView): MenuItem[] {
+  const { id: cell, reevaluateAutomatically, continueOnError } = view;
+  const formatting = view.language === "elixir" && {
+    label: "Format",
+    icon: WandSparkles,
+    run: () => format(workspace, cell),
+  };
+  if (cell === SETUP_CELL) return [formatting];
+  return [
+    ...RUNNABLE.map((language) => ({
+      label: LANGUAGE_NAMES[language],
+      choice: true,
+      checked: view.language === language,
+      run: () => workspace.apply({ type: "setCellLanguage", cell, language }),
+    })),
+    "separator",
+    {
+      label: "Reevaluate automatically",
+      checked: reevaluateAutomatically,
+      run: () =>
+        workspace.apply({
+          type: "setCellOptions",
+          cell,
+          reevaluateAutomatically: !reevaluateAutomatically,
+        }),
+    },
+    {
+      label: "Continue on error",
+      checked: continueOnError,
+      run: () =>
+        workspace.apply({ type: "setCellOptions", cell, continueOnError: !continueOnError }),
+    },
+    formatting && "separator",
+    formatting,
+  ];
+}
+
+function RunButton({ cell }: { cell: CodeCellView }): JSX.Element {
+  const workspace = useWorkspace();
+  const active = cell.state === "queued" || cell.state === "evaluating";
+  const restarts = cell.id === SETUP_CELL && cell.state !== "fresh";
+  const onClick = (): unknown =>
+    active ? workspace.apply({ type: "stop", cell: cell.id }) : evaluate(workspace, cell.id);
+  return (
+    <button class="quiet run" onClick={onClick}>
+      <Icon of={active ? Square : Play} />
+      {active ? "Stop" : restarts ? "Restart and set up" : "Evaluate"}
+    </button>
+  );
+}
+
+export function CodeCell({ cell }: { cell: CodeCellView }): JSX.Element {
+  const workspace = useWorkspace();
+  const { id, language, source } = cell;
+  const run = workspace.run(id).value;
+  const editor = useRef<Editor>(null);
+  const { selected, attributes } = useStop(id, () => editor.current?.focus());
+  const near = useNear(attributes.ref) || selected;
+  // An editor that has been used is kept, and its undo history with it.
+  const used = useRef(false);
+  used.current ||= selected;
+
+  const setup = id === SETUP_CELL;
+  const runnable = RUNNABLE.includes(language as Language);
+  const name = setup ? "Setup" : LANGUAGE_NAMES[language];
+  const traits = [
+    name,
+    !runnable && "cannot run here",
+    cell.smartKind !== null && "from a smart cell",
+    cell.reevaluateAutomatically && "automatic",
+    cell.continueOnError && "continues on error",
+  ];
+  const folded = setup && !used.current && source === "" && !run?.outputs.length;
+
+  const unfold = (event: Event): void => {
+    event.preventDefault();
+    workspace.focus(id, { edit: true });
+  };
+
+  return (
+    <div class={`slot ${selected ? "selected" : ""} ${near ? "" : "far"}`}>
+      <div
+        class={`cell code ${folded ? "folded" : ""}`}
+        aria-label={`${name} cell`}
+        data-status={statusOf(cell)}
+        onMouseDown={folded ? unfold : undefined}
+        {...attributes}
+      >
+        <div class="cell-head">
+          {runnable && !folded && <RunButton cell={cell} />}
+          <span class="traits">
+            {folded ? "Setup: packages and configuration" : traits.filter(Boolean).join(" · ")}
+          </span>
+          {!folded && <CellStatus cell={cell} run={run} />}
+          {near && !folded && (
+            <CellTools id={id}>
+              <Menu label="Cell options" items={() => options(workspace, cell)} />
+            </CellTools>
+          )}
+        </div>
+        {!folded &&
+          (near || used.current ? (
+            <CellEditor cell={cell} run={run} editor={editor} />
+          ) : (
+            <pre class="editor">{`${source}\n`}</pre>
+          ))}
+        {(run || cell.savedOutputs.length > 0) && <CellOutputs cell={cell} run={run} />}
+      </div>
+      {near && !setup && <InsertBar after={id} />}
+    </div>
+  );
+}

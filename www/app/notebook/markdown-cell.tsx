@@ -1,0 +1,77 @@
+import { Check, Pencil } from "lucide";
+import type { JSX } from "preact";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { Editor } from "../../editor/index.ts";
+import type { MarkdownCellView } from "../../notebook/view.ts";
+import { Markdown } from "../../output/outputs.tsx";
+import { IconButton } from "../ui/icon.tsx";
+import { attachImages } from "./attachments.ts";
+import { CellEditor } from "./cell-editor.tsx";
+import { CellTools } from "./cell-tools.tsx";
+import { InsertBar } from "./insert-bar.tsx";
+import { useNear, useStop } from "./stop.ts";
+import { useWorkspace } from "./workspace.ts";
+
+export function MarkdownCell({ cell }: { cell: MarkdownCellView }): JSX.Element {
+  const workspace = useWorkspace();
+  const { id, source } = cell;
+  const editor = useRef<Editor>(null);
+  const [editing, setEditing] = useState(false);
+  const { selected, attributes } = useStop(id, () => setEditing(true));
+  const near = useNear(attributes.ref) || selected;
+  useLayoutEffect(() => editor.current?.focus(), [editing]);
+  // Closing the editor moves what is below it, so that waits for the click that selected another cell.
+  useLayoutEffect(() => {
+    if (selected || !editing) return;
+    const close = (): void => void setTimeout(() => setEditing(false));
+    if (!document.body.matches(":active")) return setEditing(false);
+    addEventListener("pointerup", close, { once: true });
+  }, [selected]);
+
+  // New options draw the text again, which an image that has just been attached needs.
+  const attachments = /files\/|images\//.test(source) ? workspace.attachments.value : undefined;
+  const options = useMemo(() => ({ ...workspace.markdown }), [attachments]);
+
+  const edit = (): void => workspace.focus(id, { edit: true });
+  const onPaste = (event: ClipboardEvent): void => {
+    const files = [...(event.clipboardData?.files ?? [])];
+    if (files.length === 0) return;
+    event.preventDefault();
+    attachImages(workspace, id, files);
+  };
+
+  return (
+    <div class={`slot ${selected ? "selected" : ""} ${near ? "" : "far"}`}>
+      <div
+        class={`cell markdown ${editing ? "editing" : ""}`}
+        aria-label="Markdown cell"
+        onFocus={(event) =>
+          event.target === event.currentTarget &&
+          !event.currentTarget.matches(":active") &&
+          setEditing(false)
+        }
+        onPasteCapture={onPaste}
+        {...attributes}
+      >
+        {near && (
+          <CellTools id={id}>
+            <IconButton
+              icon={editing ? Check : Pencil}
+              label={editing ? "Finish editing" : "Edit cell"}
+              onClick={editing ? () => (setEditing(false), workspace.focus(id)) : edit}
+            />
+          </CellTools>
+        )}
+        {editing && <CellEditor cell={cell} editor={editor} />}
+        <div class="prose" onDblClick={edit}>
+          {source.trim() ? (
+            <Markdown text={source} options={options} />
+          ) : (
+            <span class="bp-note">Empty Markdown cell</span>
+          )}
+        </div>
+      </div>
+      {near && <InsertBar after={id} />}
+    </div>
+  );
+}

@@ -1,0 +1,91 @@
+import { useSignalEffect } from "@preact/signals";
+import type { JSX } from "preact";
+import { useEffect, useLayoutEffect } from "preact/hooks";
+import { SETUP_CELL } from "../../notebook/view.ts";
+import type { Library } from "../../storage/library.ts";
+import { useLibrary } from "../library.ts";
+import { importFiles } from "../transfer/import.tsx";
+import { DropZone } from "../ui/files.tsx";
+import { attachFiles, attachImages } from "./attachments.ts";
+import { Notes, Warnings } from "./banners.tsx";
+import { insertSection } from "./commands.ts";
+import { NameField } from "./name-field.tsx";
+import { Cell, Section } from "./section.tsx";
+import { shortcutHandler } from "./shortcuts.tsx";
+import { Sidebar } from "./sidebar/sidebar.tsx";
+import { TopBar } from "./top-bar.tsx";
+import { useWorkspace, type Workspace } from "./workspace.ts";
+
+function onDrop(library: Library, workspace: Workspace, files: File[], target: Element): void {
+  const markdownCell = target.closest<HTMLElement>(".cell.markdown")?.dataset.stop;
+  if (files.every(({ name }) => name.endsWith(".livemd"))) importFiles(library, files);
+  else if (markdownCell) attachImages(workspace, markdownCell, files);
+  else attachFiles(workspace, files);
+}
+
+function Content(): JSX.Element {
+  const workspace = useWorkspace();
+  const { name, sections } = workspace.notebook.value;
+  useEffect(() => void (document.title = `${name} – Beampad`), [name]);
+  return (
+    <div class="sheet">
+      <Notes />
+      <h1 aria-label={name}>
+        <NameField
+          label="Notebook name"
+          name={name}
+          onChange={(text) => workspace.apply({ type: "setName", name: text })}
+          onDone={() => workspace.focus(sections[0]?.id ?? SETUP_CELL)}
+        />
+      </h1>
+      <Cell id={SETUP_CELL} />
+      {sections.map((section) => (
+        <Section key={section.id} section={section} />
+      ))}
+      {sections.length === 0 && (
+        <button class="bp-button" onClick={() => insertSection(workspace)}>
+          + Section
+        </button>
+      )}
+    </div>
+  );
+}
+
+export function NotebookPage(): JSX.Element {
+  const library = useLibrary();
+  const workspace = useWorkspace();
+
+  useLayoutEffect(() => {
+    scrollTo(0, 0);
+    const listening = new AbortController();
+    const { signal } = listening;
+    document.addEventListener("keydown", shortcutHandler(workspace), { signal });
+    const warnOfUnsaved = (event: Event): void => {
+      if (workspace.stored.saveStatus.state !== "saved") event.preventDefault();
+    };
+    addEventListener("beforeunload", warnOfUnsaved, { signal });
+    return () => listening.abort();
+  }, []);
+
+  // The runtime starts while the user reads, and again after a restart. A failure shows as its status.
+  useSignalEffect(() => {
+    if (workspace.runtime.value.status !== "off") return;
+    const timer = setTimeout(() => workspace.controller.connect().catch(() => undefined));
+    return () => clearTimeout(timer);
+  });
+
+  return (
+    <div class="notebook">
+      <TopBar />
+      <Sidebar />
+      <main>
+        <Warnings />
+        <Content />
+      </main>
+      <DropZone
+        label="Drop files to attach them"
+        onDrop={(files, target) => onDrop(library, workspace, files, target)}
+      />
+    </div>
+  );
+}

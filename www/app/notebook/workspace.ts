@@ -1,0 +1,179 @@
+// An open notebook as signals, so that a keystroke or a line of output draws one cell again and
+// no other. The notebook's rules are the controller's; this holds only what is on the screen.
+
+import { signal, type ReadonlySignal, type Signal } from "@preact/signals";
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
+import type {
+  CellRun,
+  Change,
+  NotebookController,
+  RuntimeView,
+} from "../../notebook/controller.ts";
+import type { Operation } from "../../notebook/operation.ts";
+import { SETUP_CELL, type CellView, type NotebookView } from "../../notebook/view.ts";
+import { reasonOf } from "../../output/failure.ts";
+import type { MarkdownOptions } from "../../output/markdown.ts";
+import { Widgets } from "../../output/widgets.ts";
+import type { RuntimeEvent } from "../../runtime/protocol.ts";
+import type { AttachedFile } from "../../storage/notebook-files.ts";
+import type { StoredNotebook } from "../../storage/stored-notebook.ts";
+import { announce, notify } from "../ui/notices.tsx";
+
+export type Panel = "outline" | "files" | "secrets" | "runtime" | "bin";
+
+export interface FocusRequest {
+  /** A cell or a section. */
+  id: string;
+  /** Its text rather than the whole. */
+  edit?: boolean;
+  /** The label of one of its buttons. */
+  button?: string;
+}
+
+/** Where the sidebar fits beside the notebook; styles/notebook.css has the same width. */
+export const WIDE = matchMedia("(min-width: 1000px)");
+
+const ANNOUNCED_CHARACTERS = 200;
+
+export class Workspace {
+  readonly stored: StoredNotebook;
+  readonly controller: NotebookController;
+  readonly widgets = new Widgets();
+  readonly notebook: Signal<NotebookView>;
+  readonly runtime: Signal<RuntimeView>;
+  /** Some cell is queued or evaluating. */
+  readonly busy = signal(false);
+  readonly selected = signal<string | null>(null);
+  readonly focusRequest = signal<FocusRequest | null>(null);
+  readonly panel = signal<Panel | null>(WIDE.matches ? "outline" : null);
+  readonly attachments = signal<readonly AttachedFile[]>([]);
+  readonly markdown: MarkdownOptions = { readFile: (name) => this.stored.files.read(name) };
+
+  readonly #cells = new Map<string, Signal<CellView>>();
+  readonly #runs = new Map<string, Signal<CellRun | undefined>>();
+  readonly #storageChanges = signal(0);
+
+  readonly #undrawn = new Set<string>();
+  readonly #subscriptions: (() => void)[];
+
+  constructor(stored: StoredNotebook) {
+    this.stored = stored;
+    this.controller = stored.controller;
+    this.notebook = signal(this.controller.notebook);
+    this.runtime = signal(this.controller.runtime);
+    this.#onStorageChange();
+    this.#subscriptions = [
+      this.controller.subscribe((change) => this.#onChange(change)),
+      stored.subscribe(() => this.#onStorageChange()),
+    ];
+  }
+
+  /** The stored notebook, for a component that should be drawn again when it changes. */
+  get storage(): StoredNotebook {
+    void this.#storageChanges.value;
+    return this.stored;
+  }
+
+  cell(id: string): ReadonlySignal<CellView> {
+    return cached(this.#cells, id, () => this.controller.cell(id));
+  }
+
+  run(id: string): ReadonlySignal<CellRun | undefined> {
+    return cached(this.#runs, id, () => this.controller.run(id));
+  }
+
+  /** Applies an operation, or tells the user why it was refused. */
+  apply(operation: Operation): boolean {
+    try {
+      this.controller.apply(operation);
+      return true;
+    } catch (error) {
+      notify(reasonOf(error), { error: true });
+      return false;
+    }
+  }
+
+  /** The element takes the focus when it is next drawn, so it need not exist yet. */
+  focus(id: string, where: Omit<FocusRequest, "id"> = {}): void {
+    this.selected.value = id;
+    this.focusRequest.value = { id, ...where };
+  }
+
+  close(): Promise<void> {
+    this.#subscriptions.forEach((unsubscribe) => unsubscribe());
+    return this.stored.close();
+  }
+
+  #onStorageChange(): void {
+    this.#storageChanges.value = this.#storageChanges.peek() + 1;
+    this.attachments.value = this.stored.files.list();
+  }
+
+  #onChange(change: Change): void {
+    this.busy.value = this.controller.busy;
+    switch (change.type) {
+      case "notebook":
+        return this.#onStructureChange();
+      case "cell":
+        return this.#onCellChange(change.id);
+      case "run":
+        // Output can arrive far faster than the screen shows it.
+        if (this.#undrawn.size === 0) requestAnimationFrame(() => this.#drawRuns());
+        return void this.#undrawn.add(change.id);
+      case "runtime":
+        return void (this.runtime.value = this.controller.runtime);
+      case "notice":
+        return void notify(change.message, { lasting: true });
+      case "event":
+        return this.#onEvent(change.event);
+    }
+  }
+
+  #onStructureChange(): void {
+    const { notebook } = this.controller;
+    const present = new Set([SETUP_CELL, ...notebook.sections.flatMap(({ cells }) => cells)]);
+    for (const known of [this.#cells, this.#runs]) {
+      for (const id of known.keys()) if (!present.has(id)) known.delete(id);
+    }
+
+    this.notebook.value = notebook;
+  }
+
+  #onCellChange(id: string): void {
+    const drawn = this.#cells.get(id);
+    if (drawn) drawn.value = this.controller.cell(id);
+    // A cell's state and its outputs change together.
+    if (this.#undrawn.has(id)) this.#drawRuns();
+  }
+
+  #drawRuns(): void {
+    for (const id of this.#undrawn) {
+      const drawn = this.#runs.get(id);
+      if (drawn) drawn.value = this.controller.run(id);
+    }
+    this.#undrawn.clear();
+  }
+
+  #onEvent(event: RuntimeEvent): void {
+    this.widgets.receive(event);
+
+    if (event.type === "evaluated") {
+      const outcome =
+        event.status === "ok" ? `Evaluated. ${event.result ?? ""}` : `Error. ${event.error}`;
+      announce(outcome.slice(0, ANNOUNCED_CHARACTERS));
+    }
+  }
+}
+
+function cached<T>(signals: Map<string, Signal<T>>, id: string, read: () => T): Signal<T> {
+  const found = signals.get(id) ?? signal(read());
+  signals.set(id, found);
+  return found;
+}
+
+export const WorkspaceContext = createContext<Workspace>(undefined as never);
+
+export function useWorkspace(): Workspace {
+  return useContext(WorkspaceContext);
+}
