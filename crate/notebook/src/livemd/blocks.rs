@@ -94,7 +94,7 @@ fn heading_name(raw: &str) -> Option<&str> {
 }
 
 pub fn is_blank(text: &str) -> bool {
-    text.bytes().all(|byte| matches!(byte, b' ' | b'\t' | b'\n'))
+    text.bytes().all(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'))
 }
 
 /// Blank lines around a Markdown cell only separate it from its neighbours.

@@ -38,10 +38,7 @@ pub fn decode(bytes: &[u8], warnings: &mut Vec<Warning>) -> Result<String, Unrea
     if text.contains('\0') {
         return Err(Unreadable::Binary);
     }
-    let text = text.trim_start_matches('\u{feff}');
-    // A lone carriage return in a file that has line feeds is data: a progress bar in an output.
-    let line_end = if text.contains('\n') { "\r\n" } else { "\r" };
-    Ok(text.replace(line_end, "\n"))
+    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Unreadable> {

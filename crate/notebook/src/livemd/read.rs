@@ -205,6 +205,9 @@ impl<'a> Reader<'a> {
         if self.has_setup || !self.notebook.sections.is_empty() || !is_blank(&self.markdown) {
             self.warn(block.offset, "The # heading was moved to the top, as the title.".into());
         }
+        if self.markdown.ends_with("\n\n") {
+            self.markdown.pop();
+        }
         self.notebook.name = name.to_owned();
         self.notebook.persist_outputs = self.flag("persist_outputs");
         let language = self.key("default_language", |name| code_kind(name.as_str()?));

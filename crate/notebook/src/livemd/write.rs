@@ -120,9 +120,7 @@ impl Writer<'_> {
         for change in changes {
             self.warn(format!("In a Markdown cell, {change}."));
         }
-        if !text.is_empty() {
-            self.block(&text);
-        }
+        self.block(&text);
     }
 
     fn code_cell(&mut self, cell: &Cell) {

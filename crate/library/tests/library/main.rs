@@ -1,0 +1,6 @@
+//! One test binary, because each further one costs a link.
+
+mod backup;
+mod saving;
+mod tab;
+mod two_tabs;
