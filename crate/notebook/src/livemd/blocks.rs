@@ -30,6 +30,12 @@ pub fn code_kind(tag: &str) -> Option<CellKind> {
 }
 
 pub fn split(text: &str) -> Vec<Block<'_>> {
+    split_and_count_open_details(text).0
+}
+
+/// To CommonMark a blank line ends an HTML block, but to Livebook an element goes on to its closing
+/// tag. Notebooks rely on that to fold a solution's code away in `<details>`, so there we follow it.
+pub fn split_and_count_open_details(text: &str) -> (Vec<Block<'_>>, usize) {
     let mut blocks = Vec::new();
     let mut push = |start: usize, end: usize, kind: Option<_>| {
         let raw = &text[start..end];
@@ -38,9 +44,19 @@ pub fn split(text: &str) -> Vec<Block<'_>> {
             blocks.push(Block { raw, offset: start, kind: kind.unwrap_or(plain) });
         }
     };
-    let mut done = 0;
+    let (mut done, mut folded_until, mut open_details) = (0, 0, 0);
     for (start, end, tag, code) in top_level(text) {
         let kind = match tag {
+            _ if start < folded_until => None,
+            Tag::HtmlBlock
+                if open_details == 0 && text[start..].trim_start().starts_with(DETAILS) =>
+            {
+                match details_length(&text[start..]) {
+                    Ok(length) => folded_until = start + length,
+                    Err(open) => open_details = open,
+                }
+                None
+            }
             Tag::Heading { level, .. } => heading_name(&text[start..end])
                 .map(|name| Kind::Heading { level: level as _, name }),
             Tag::CodeBlock(CodeBlockKind::Fenced(tag)) => {
@@ -57,7 +73,25 @@ pub fn split(text: &str) -> Vec<Block<'_>> {
         }
     }
     push(done, text.len(), None);
-    blocks
+    (blocks, open_details)
+}
+
+const DETAILS: &str = "<details";
+
+/// The length of the element that the text starts with, or how many closing tags it lacks.
+fn details_length(text: &str) -> Result<usize, usize> {
+    let mut open = 0;
+    for (at, _) in text.match_indices('<') {
+        if text[at..].starts_with(DETAILS) {
+            open += 1;
+        } else if text[at..].starts_with("</details>") {
+            open -= 1;
+            if open == 0 {
+                return Ok(at);
+            }
+        }
+    }
+    Err(open)
 }
 
 /// Each top-level block: the bounds of its lines, its tag, and its text if it is code.

@@ -17,6 +17,10 @@ pub fn markdown(text: &str, before_metadata: bool, changes: &mut Vec<&'static st
         changes.push("a code fence or HTML block was left open, so it was closed");
         text = format!("{text}{closer}\n");
     }
+    if let (_, open @ 1..) = blocks::split_and_count_open_details(&text) {
+        changes.push("a <details> element was left open, so it was closed");
+        text += &"</details>\n".repeat(open);
+    }
     let blocks = blocks::split(&text);
     let is_metadata_or_blank = |block: &&Block| {
         matches!(

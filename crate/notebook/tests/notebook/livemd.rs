@@ -183,6 +183,7 @@ fn what_a_markdown_cell_cannot_hold_is_changed_with_a_warning() {
         ("## Not a section", "### Not a section"),
         ("Underlined\n===", "### Underlined"),
         ("````\nopen", "````\nopen\n````"),
+        ("<details>", "<details>\n</details>"),
         ("<!-- open", "<!-- open\n-->"),
         ("<PRE>\nopen", "<PRE>\nopen\n</pre>"),
         (r#"<!-- livebook:{"a":1} -->"#, r#"<!-- livebook :{"a":1} -->"#),

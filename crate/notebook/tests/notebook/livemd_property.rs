@@ -11,6 +11,7 @@ const PIECES: &[&str] = &[
     "\u{feff}", "word", "é", "`", "```", "````", "~~~", "```elixir", "```Erlang", "~~~python",
     "```output", "```json", "#", "# ", "## ", "### ", "===", "---", "- ", "1. ", "> ", "[a]: b", "\\",
     "<!--", "-->", "<div>", "<pre>", "</pre>", "<script", "<?", "<!X", "<![CDATA[",
+    "<details>", "<details>\n\n", "</details>",
     "<!-- livebook:{} -->",
     "<!-- livebook:{broken -->",
     r#"<!-- livebook:{"break_markdown":true} -->"#,
