@@ -15,6 +15,7 @@ mod host;
 mod limits;
 mod os;
 mod persistent;
+mod regex;
 mod term;
 mod vm;
 

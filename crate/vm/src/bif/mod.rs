@@ -7,6 +7,7 @@ mod binary_search;
 mod bitstrings;
 mod buffer;
 mod checksums;
+mod crypto;
 mod ets_objects;
 mod ets_select;
 mod ets_tables;
@@ -19,11 +20,14 @@ mod math;
 mod number_text;
 mod open_file;
 mod os;
+mod packet;
 mod persistent_term;
 mod phash;
+mod re;
 mod registry;
 pub mod time;
 mod unicode;
+mod zlib;
 
 pub use registry::{Arguments, Bif, MOST_ARGUMENTS, Registry};
 
@@ -33,6 +37,10 @@ pub fn register_all(callees: &Callees) {
     let families = [
         // One family to a line.
         maps::register,
+        re::register,
+        crypto::register,
+        packet::register,
+        zlib::register,
         atom_text::register,
         binary::register,
         binary_search::register,

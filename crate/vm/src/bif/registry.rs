@@ -43,8 +43,9 @@ impl<'a> Registry<'a> {
         self.insert(name, F::ARITY, function.into_bif())
     }
 
+    /// For a built-in whose arity is not in its type.
     #[inline(never)]
-    fn insert(&mut self, name: &str, arity: usize, bif: Bif) -> &mut Self {
+    pub fn insert(&mut self, name: &str, arity: usize, bif: Bif) -> &mut Self {
         self.callees.add_builtin(self.module, atom(name), arity, bif);
         self
     }

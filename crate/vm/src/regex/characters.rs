@@ -1,0 +1,143 @@
+//! Reading characters, and what is known about them. Without `ucp`, OTP's tables are those of Latin-1.
+
+use super::flag;
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
+
+/// The character at an offset and the offset after it. After `\C` that may be inside a character, and give nonsense.
+#[inline(always)]
+pub fn next(text: &[u8], at: usize, unicode: bool) -> Option<(u32, usize)> {
+    let first = *text.get(at)?;
+    if first < 0xC0 || !unicode {
+        return Some((first.into(), at + 1));
+    }
+    let len = first.leading_ones() as usize;
+    let rest = text.get(at + 1..at + len)?;
+    let lead = u32::from(first) & 0x7F >> len;
+    Some((rest.iter().fold(lead, |sum, &byte| sum << 6 | u32::from(byte & 0x3F)), at + len))
+}
+
+/// Where the character before an offset starts.
+#[inline(always)]
+pub fn back(text: &[u8], at: usize, unicode: bool) -> Option<usize> {
+    if unicode { text[..at].iter().rposition(|byte| byte >> 6 != 0b10) } else { at.checked_sub(1) }
+}
+
+/// The length of the newline at an offset, or zero.
+pub fn newline_at(text: &[u8], at: usize, flags: u32) -> usize {
+    if flags & flag::NEWLINE_PAIRS != 0 && text[at..].starts_with(b"\r\n") {
+        return 2;
+    }
+    let found = next(text, at, flags & flag::UNICODE != 0).filter(|&(c, _)| is_newline(c, flags));
+    found.map_or(0, |(_, end)| end - at)
+}
+
+pub fn is_after_newline(text: &[u8], at: usize, flags: u32) -> bool {
+    if flags & flag::NEWLINE_CRLF != 0 {
+        return text[..at].ends_with(b"\r\n");
+    }
+    back(text, at, flags & flag::UNICODE != 0).is_some_and(|at| newline_at(text, at, flags) > 0)
+}
+
+/// Whether the character on its own ends a line.
+pub fn is_newline(c: u32, flags: u32) -> bool {
+    match flags & flag::NEWLINES {
+        flag::NEWLINE_CR => c == 0x0D,
+        flag::NEWLINE_CRLF => false,
+        flag::NEWLINE_ANY_CRLF => c == 0x0A || c == 0x0D,
+        flag::NEWLINE_ANY => is_vertical_space(c),
+        _ => c == 0x0A,
+    }
+}
+
+pub fn is_vertical_space(c: u32) -> bool {
+    matches!(c, 0x0A..=0x0D | 0x85 | 0x2028 | 0x2029)
+}
+
+pub fn is_horizontal_space(c: u32) -> bool {
+    matches!(c, 0x09 | 0x20 | 0xA0 | 0x1680 | 0x180E | 0x2000..=0x200A | 0x202F | 0x205F | 0x3000)
+}
+
+pub fn is_latin1_upper(c: u32) -> bool {
+    matches!(c, 0x41..=0x5A | 0xC0..=0xD6 | 0xD8..=0xDE)
+}
+
+pub fn is_latin1_lower(c: u32) -> bool {
+    matches!(c, 0x61..=0x7A | 0xAA | 0xB5 | 0xBA | 0xDF..=0xF6 | 0xF8..=0xFF)
+}
+
+pub fn is_latin1_alphanumeric(c: u32) -> bool {
+    is_latin1_lower(c) || is_latin1_upper(c) || matches!(c, 0x30..=0x39)
+}
+
+pub fn is_word(c: u32, properties: bool) -> bool {
+    if properties && c > 0x7F {
+        return matches!(category(c), [b'L' | b'N', _]);
+    }
+    c == 0x5F || is_latin1_alphanumeric(c)
+}
+
+/// In the order of [`GeneralCategory`].
+pub const CATEGORIES: &[[u8; 2]] =
+    b"LuLlLtLmLoMnMcMeNdNlNoPcPdPsPePiPfPoSmScSkSoZsZlZpCcCfCsCoCn".as_chunks().0;
+
+pub fn category(c: u32) -> [u8; 2] {
+    CATEGORIES
+        [char::from_u32(c).map_or(GeneralCategory::Surrogate, char::general_category) as usize]
+}
+
+fn only(mut mapped: impl ExactSizeIterator<Item = char>, c: u32) -> u32 {
+    if mapped.len() == 1 { mapped.next().map_or(c, u32::from) } else { c }
+}
+
+pub fn upper(c: u32, unicode: bool) -> u32 {
+    const DOTLESS_I: u32 = 0x131;
+    match char::from_u32(c) {
+        Some(wide) if unicode && c > 0x7F && c != DOTLESS_I => only(wide.to_uppercase(), c),
+        _ if is_latin1_upper(c.wrapping_sub(32)) => c - 32,
+        _ => c,
+    }
+}
+
+/// The same for all the cases of a letter.
+pub fn fold(c: u32, unicode: bool) -> u32 {
+    let c = upper(c, unicode);
+    match char::from_u32(c) {
+        Some(wide) if unicode && c > 0x7F => only(wide.to_lowercase(), c),
+        _ if is_latin1_upper(c) => c + 32,
+        _ => c,
+    }
+}
+
+/// Whether two characters are in one grapheme, by the rules before emoji sequences, as PCRE 8 has them.
+pub fn joins(before: u32, after: u32) -> bool {
+    #[derive(PartialEq)]
+    enum Class {
+        Control,
+        Mark,
+        Lead,
+        Vowel,
+        Trail,
+        Open,
+        Closed,
+        Region,
+        Other,
+    }
+    use Class::*;
+    let class = |c| match (c, &category(c)) {
+        (0x200C | 0x200D | 0xE33 | 0xEB3 | 0xFF9E | 0xFF9F, _) | (_, [b'M', _]) => Mark,
+        (_, b"Cc" | b"Cf" | b"Zl" | b"Zp") => Control,
+        (0x1100..0x1160 | 0xA960..0xA97D, _) => Lead,
+        (0x1160..0x11A8 | 0xD7B0..0xD7C7, _) => Vowel,
+        (0x11A8..0x1200 | 0xD7CB..0xD7FC, _) => Trail,
+        (0xAC00..0xD7A4, _) if (c - 0xAC00) % 28 == 0 => Open,
+        (0xAC00..0xD7A4, _) => Closed,
+        (0x1F1E6..0x1F200, _) => Region,
+        _ => Other,
+    };
+    match (class(before), class(after)) {
+        (Control, _) => (before, after) == (0x0D, 0x0A),
+        (_, Mark) | (Region, Region) | (Lead, Lead | Vowel | Open | Closed) => true,
+        (Open | Vowel, Vowel | Trail) | (Closed | Trail, Trail) => true,
+        _ => false,
+    }
+}

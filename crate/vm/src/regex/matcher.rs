@@ -1,0 +1,500 @@
+//! Runs a compiled pattern. One stack holds both the choices left to try and what has to be undone to get back to them.
+
+use super::characters::{self as chars, newline_at};
+use super::compile::{Instruction, Regex};
+use super::flag;
+use super::syntax::{Anchor, Greed, Special, Verb};
+use smallvec::SmallVec;
+use std::ops::Range;
+
+const UNSET: u32 = u32::MAX;
+/// PCRE's default, for steps from one start and for depth alike.
+const DEFAULT_LIMIT: u32 = 10_000_000;
+
+#[derive(Clone, Copy, Default)]
+pub struct Search {
+    pub offset: usize,
+    pub anchored: bool,
+    pub not_line_start: bool,
+    pub not_line_end: bool,
+    pub not_empty: bool,
+    pub not_empty_at_start: bool,
+    /// On steps and on depth.
+    pub limits: [Option<u32>; 2],
+}
+
+pub enum Exceeded {
+    Steps,
+    Depth,
+}
+
+pub struct Captures {
+    slots: SmallVec<[u32; 32]>,
+    groups: usize,
+}
+
+impl Captures {
+    pub fn get(&self, group: usize) -> Option<Range<usize>> {
+        let set = group <= self.groups && self.slots[2 * group + 1] != UNSET;
+        set.then(|| self.slots[2 * group] as usize..self.slots[2 * group + 1] as usize)
+    }
+}
+
+/// Offsets fit 32 bits because binaries do.
+#[derive(Clone, Copy)]
+enum Frame {
+    Undo {
+        slot: u32,
+        value: u32,
+    },
+    Choice {
+        pc: u32,
+        at: u32,
+    },
+    /// A greedy run, which can give back characters down to `floor`.
+    Shorter {
+        pc: u32,
+        at: u32,
+        floor: u32,
+    },
+    /// A lazy run, which can take `left` characters more.
+    Longer {
+        pc: u32,
+        at: u32,
+        left: u32,
+    },
+    /// Where the `Enter` or `Call` at `pc` started.
+    Barrier {
+        pc: u32,
+        at: u32,
+    },
+    Verb {
+        verb: Verb,
+        at: u32,
+    },
+    Then {
+        height: u32,
+    },
+}
+
+enum Step {
+    Resume(usize, usize),
+    /// No match from this start; the next is no earlier than this.
+    Advance(usize),
+}
+
+struct Matcher<'a> {
+    regex: &'a Regex,
+    text: &'a [u8],
+    search: Search,
+    unicode: bool,
+    captures: Captures,
+    stack: Vec<Frame>,
+    /// The groups being called, each with the height of its barrier.
+    calls: Vec<(usize, usize)>,
+    steps: usize,
+}
+
+impl Regex {
+    /// The first match. In Unicode mode the text must be UTF-8. Adds the work done to `steps`.
+    pub fn find(
+        &self,
+        text: &[u8],
+        search: Search,
+        steps: &mut usize,
+    ) -> Result<Option<Captures>, Exceeded> {
+        let mut matcher = Matcher {
+            regex: self,
+            text,
+            search,
+            unicode: self.flags & flag::UNICODE != 0,
+            captures: Captures {
+                slots: SmallVec::from_elem(UNSET, self.slots),
+                groups: self.groups,
+            },
+            stack: Vec::new(),
+            calls: Vec::new(),
+            steps: 0,
+        };
+        let found = matcher.search();
+        *steps = steps.saturating_add(matcher.steps);
+        Ok(found?.then_some(matcher.captures))
+    }
+}
+
+impl Matcher<'_> {
+    fn search(&mut self) -> Result<bool, Exceeded> {
+        let (regex, text, mut start) = (self.regex, self.text, self.search.offset);
+        let mut last = text.len();
+        if self.search.anchored || regex.flags & flag::ANCHORED != 0 {
+            last = start;
+        } else if regex.flags & flag::FIRST_LINE != 0 {
+            last = (start..last).find(|&at| newline_at(text, at, regex.flags) > 0).unwrap_or(last);
+        }
+        while start <= last {
+            if let Some(bytes) = &regex.first_bytes {
+                let ahead = &text[start..text.len().min(last + 1)];
+                let can_start =
+                    |&byte: &u8| bytes.contains(byte) && !(self.unicode && byte >> 6 == 0b10);
+                let Some(skipped) = ahead.iter().position(can_start) else { break };
+                start += skipped;
+            }
+            let Some(mut earliest) = self.attempt(start)? else { return Ok(true) };
+            if let Some(set) = regex.leading_run {
+                earliest = earliest.max(self.run(set, start, u32::MAX).0);
+            }
+            let Some((_, next)) = chars::next(text, start, self.unicode) else { break };
+            start = next.max(earliest);
+            if regex.skips_lf_after_cr
+                && text.get(start - 1..).is_some_and(|rest| rest.starts_with(b"\r\n"))
+            {
+                start += 1;
+            }
+        }
+        Ok(false)
+    }
+
+    /// Nothing if the pattern matches from here; otherwise the earliest start to try next.
+    fn attempt(&mut self, start: usize) -> Result<Option<usize>, Exceeded> {
+        let [most_steps, most_depth] = [0, 1].map(|which| {
+            self.search.limits[which].unwrap_or(DEFAULT_LIMIT).min(self.regex.limits[which])
+                as usize
+        });
+        let most_depth = most_depth.min(2 * DEFAULT_LIMIT as usize);
+        let (mut pc, mut at, mut steps) = (0, start, 0);
+        self.captures.slots[0] = start as u32;
+        let outcome = loop {
+            if self.stack.len() >= most_depth {
+                break Err(Exceeded::Depth);
+            }
+            if let Some(next) = self.step(pc, at) {
+                (pc, at) = next;
+                if pc == usize::MAX {
+                    break Ok(None);
+                }
+                continue;
+            }
+            steps += 1;
+            if steps > most_steps {
+                break Err(Exceeded::Steps);
+            }
+            match self.backtrack() {
+                Step::Resume(to, position) => (pc, at) = (to, position),
+                Step::Advance(earliest) => break Ok(Some(earliest)),
+            }
+        };
+        self.steps = self.steps.saturating_add(steps + 1);
+        outcome
+    }
+
+    #[inline(always)]
+    fn set(&mut self, slot: usize, value: usize) {
+        let value = std::mem::replace(&mut self.captures.slots[slot], value as u32);
+        self.stack.push(Frame::Undo { slot: slot as u32, value });
+    }
+
+    #[inline(always)]
+    fn one(&self, set: usize, at: usize) -> Option<usize> {
+        let (c, next) = chars::next(self.text, at, self.unicode)?;
+        self.regex.sets[set].contains(c).then_some(next)
+    }
+
+    /// The end of at most `most` characters of a set, and their number.
+    fn run(&self, set: usize, mut at: usize, most: u32) -> (usize, u32) {
+        let (set, mut count) = (&self.regex.sets[set], 0);
+        while count < most
+            && let Some((c, next)) = chars::next(self.text, at, self.unicode)
+            && set.contains(c)
+        {
+            (at, count) = (next, count + 1);
+        }
+        (at, count)
+    }
+
+    /// The next instruction and position, or nothing on failure. A match is `usize::MAX`.
+    #[inline(always)]
+    fn step(&mut self, pc: usize, mut at: usize) -> Option<(usize, usize)> {
+        let regex = self.regex;
+        let require = |condition: bool| condition.then_some(());
+        match regex.code[pc] {
+            Instruction::Byte(byte) => {
+                at += require(self.text.get(at) == Some(&byte)).map(|()| 1)?
+            }
+            Instruction::Text(ref text) => {
+                require(self.text.get(at..at + text.len())?.iter().eq(text))?;
+                at += text.len();
+            }
+            Instruction::One(set) => at = self.one(set, at)?,
+            Instruction::Run { set, min, max, greed } => {
+                let (floor, count) = self.run(set, at, min);
+                require(count == min)?;
+                at = if greed == Greed::Lazy { floor } else { self.run(set, floor, max - min).0 };
+                let (pc, at, floor) = (pc as u32, at as u32, floor as u32);
+                match greed {
+                    Greed::Greedy if at > floor => {
+                        self.stack.push(Frame::Shorter { pc, at, floor })
+                    }
+                    Greed::Lazy if max > min => {
+                        self.stack.push(Frame::Longer { pc, at, left: max - min })
+                    }
+                    _ => {}
+                }
+            }
+            Instruction::Jump(to) => return Some((to, at)),
+            Instruction::OrElse(to) => {
+                self.stack.push(Frame::Choice { pc: to as u32, at: at as u32 })
+            }
+            Instruction::Prefer(to) => {
+                self.stack.push(Frame::Choice { pc: pc as u32 + 1, at: at as u32 });
+                return Some((to, at));
+            }
+            Instruction::Save(slot) => self.set(slot, at),
+            Instruction::IfStuck { slot, exit } if self.captures.slots[slot] == at as u32 => {
+                return Some((exit, at));
+            }
+            Instruction::IfStuck { .. } => {}
+            Instruction::Close(group) if self.is_in_call(group) => return self.finish_call(at),
+            Instruction::Close(group) => {
+                let opening = self.captures.slots[Regex::opening_slot(regex.groups, group)];
+                self.set(2 * group, opening as usize);
+                self.set(2 * group + 1, at);
+            }
+            Instruction::Enter { .. } => {
+                self.stack.push(Frame::Barrier { pc: pc as u32, at: at as u32 })
+            }
+            Instruction::Leave => at = self.leave(at)?,
+            Instruction::Reject => {
+                self.unwind(self.barrier()?);
+                return None;
+            }
+            Instruction::Back(count) => {
+                at = (0..count).try_fold(at, |at, _| chars::back(self.text, at, self.unicode))?;
+            }
+            Instruction::BackReference { reference, caseless } => {
+                at = self.again(reference, caseless, at)?
+            }
+            Instruction::Call(group) => {
+                self.calls.push((group, self.stack.len()));
+                self.stack.push(Frame::Barrier { pc: pc as u32, at: at as u32 });
+                return Some((regex.entries[group], at));
+            }
+            Instruction::IsSet(reference) => require(self.captured(reference).is_some())?,
+            Instruction::IsInCall(None) => require(!self.calls.is_empty())?,
+            Instruction::IsInCall(Some(reference)) => {
+                require(regex.targets[reference].iter().any(|&group| self.is_in_call(group)))?;
+            }
+            Instruction::Anchor(anchor) => require(self.holds(anchor, at))?,
+            Instruction::Special(special) => at = self.special(special, at)?,
+            Instruction::Verb(verb) => self.stack.push(Frame::Verb { verb, at: at as u32 }),
+            Instruction::SaveHeight(slot) => self.set(slot, self.stack.len() + 1),
+            Instruction::Then(slot) => {
+                self.stack.push(Frame::Then { height: self.captures.slots[slot] })
+            }
+            Instruction::Match if !self.calls.is_empty() => return self.finish_call(at),
+            Instruction::Match => {
+                let (search, is_empty) = (self.search, self.captures.slots[0] == at as u32);
+                require(
+                    !is_empty
+                        || !(search.not_empty || search.not_empty_at_start && at == search.offset),
+                )?;
+                self.captures.slots[1] = at as u32;
+                return Some((usize::MAX, at));
+            }
+        }
+        Some((pc + 1, at))
+    }
+
+    fn backtrack(&mut self) -> Step {
+        let code = &self.regex.code;
+        while let Some(frame) = self.stack.pop() {
+            match frame {
+                Frame::Undo { slot, value } => self.captures.slots[slot as usize] = value,
+                Frame::Choice { pc, at } => return Step::Resume(pc as usize, at as usize),
+                Frame::Shorter { pc, at, floor } => {
+                    let Some(at) =
+                        self.shorter(&code[pc as usize + 1], floor as usize..at as usize)
+                    else {
+                        continue;
+                    };
+                    if at > floor as usize {
+                        self.stack.push(Frame::Shorter { pc, at: at as u32, floor });
+                    }
+                    return Step::Resume(pc as usize + 1, at);
+                }
+                Frame::Longer { pc, at, left } => {
+                    let Instruction::Run { set, .. } = code[pc as usize] else { continue };
+                    let Some(at) = self.one(set, at as usize) else { continue };
+                    if left > 1 {
+                        self.stack.push(Frame::Longer { pc, at: at as u32, left: left - 1 });
+                    }
+                    return Step::Resume(pc as usize + 1, at);
+                }
+                Frame::Barrier { pc, at } => match code[pc as usize] {
+                    Instruction::Enter { otherwise: Some(to), .. } => {
+                        return Step::Resume(to, at as usize);
+                    }
+                    Instruction::Call(_) => drop(self.calls.pop()),
+                    _ => {}
+                },
+                Frame::Then { height } => self.unwind(height as usize),
+                Frame::Verb { verb, at } => {
+                    if let Some(earliest) = self.obey(verb, at) {
+                        return Step::Advance(earliest);
+                    }
+                }
+            }
+        }
+        Step::Advance(0)
+    }
+
+    /// The next shorter end of a run. If a literal follows, it is one where that can match.
+    #[inline]
+    fn shorter(&self, next: &Instruction, run: Range<usize>) -> Option<usize> {
+        let text = &self.text[run.clone()];
+        let at = match next {
+            Instruction::Byte(first) => text.iter().rposition(|byte| byte == first),
+            Instruction::Text(literal) => text.iter().rposition(|&byte| byte == literal[0]),
+            _ => chars::back(text, text.len(), self.unicode),
+        };
+        Some(run.start + at?)
+    }
+
+    /// Gives the earliest next start if the verb ends the attempt. In a call or a negative look-around it ends only that.
+    fn obey(&mut self, verb: Verb, at: u32) -> Option<usize> {
+        let earliest = match verb {
+            Verb::Mark(_) => return None,
+            Verb::Commit => usize::MAX,
+            Verb::Prune => 0,
+            Verb::Skip => at as usize,
+            Verb::SkipTo(name) => self.stack.iter().rev().find_map(|frame| match *frame {
+                Frame::Verb { verb, at } if verb == Verb::Mark(name) => Some(at as usize),
+                _ => None,
+            })?,
+        };
+        let confining = self.stack.iter().rposition(|frame| {
+            matches!(frame, Frame::Barrier { pc, .. } if matches!(
+                self.regex.code[*pc as usize],
+                Instruction::Call(_) | Instruction::Enter { otherwise: Some(_), .. }
+            ))
+        });
+        self.unwind(confining.map_or(0, |barrier| barrier + 1));
+        confining.is_none().then_some(earliest)
+    }
+
+    /// Undoes all above a height, without trying the choices there.
+    fn unwind(&mut self, height: usize) {
+        for frame in self.stack.drain(height.min(self.stack.len())..).rev() {
+            if let Frame::Undo { slot, value } = frame {
+                self.captures.slots[slot as usize] = value;
+            }
+        }
+        while self.calls.pop_if(|(_, barrier)| *barrier >= height).is_some() {}
+    }
+
+    fn barrier(&self) -> Option<usize> {
+        self.stack.iter().rposition(|frame| matches!(frame, Frame::Barrier { .. }))
+    }
+
+    fn leave(&mut self, at: usize) -> Option<usize> {
+        let height = self.barrier()?;
+        let Frame::Barrier { pc, at: start } = self.stack[height] else { return None };
+        let mut kept = height;
+        for index in height..self.stack.len() {
+            if let frame @ Frame::Undo { .. } = self.stack[index] {
+                self.stack[kept] = frame;
+                kept += 1;
+            }
+        }
+        self.stack.truncate(kept);
+        let is_look =
+            matches!(self.regex.code[pc as usize], Instruction::Enter { is_look: true, .. });
+        Some(if is_look { start as usize } else { at })
+    }
+
+    fn is_in_call(&self, group: usize) -> bool {
+        self.calls.last().is_some_and(|&(called, _)| called == group)
+    }
+
+    /// In PCRE 8 a call is atomic and leaves no captures behind, so returning undoes all but the position and `\K`.
+    fn finish_call(&mut self, at: usize) -> Option<(usize, usize)> {
+        let (&(_, height), start) = (self.calls.last()?, self.captures.slots[0]);
+        let Frame::Barrier { pc, .. } = *self.stack.get(height)? else { return None };
+        self.unwind(height);
+        if start != self.captures.slots[0] {
+            self.set(0, start as usize);
+        }
+        Some((pc as usize + 1, at))
+    }
+
+    fn captured(&self, reference: usize) -> Option<Range<usize>> {
+        self.regex.targets[reference].iter().find_map(|&group| self.captures.get(group))
+    }
+
+    /// Matches what a group matched.
+    fn again(&self, reference: usize, caseless: bool, mut at: usize) -> Option<usize> {
+        let earlier = self.text.get(self.captured(reference)?)?;
+        if !caseless {
+            return self.text[at..].starts_with(earlier).then_some(at + earlier.len());
+        }
+        let mut offset = 0;
+        while let Some((wanted, after)) = chars::next(earlier, offset, self.unicode) {
+            let (found, next) = chars::next(self.text, at, self.unicode)?;
+            (chars::fold(found, self.unicode) == chars::fold(wanted, self.unicode)).then_some(())?;
+            (offset, at) = (after, next);
+        }
+        Some(at)
+    }
+
+    fn holds(&self, anchor: Anchor, at: usize) -> bool {
+        let (text, flags, search) = (self.text, self.regex.flags, &self.search);
+        let before_final_newline = || at + newline_at(text, at, flags) == text.len();
+        let is_word = |at: Option<usize>| {
+            let c = at.and_then(|at| chars::next(text, at, self.unicode));
+            c.is_some_and(|(c, _)| chars::is_word(c, flags & flag::PROPERTIES != 0))
+        };
+        match anchor {
+            Anchor::Start => at == 0,
+            Anchor::FirstLineStart | Anchor::LineStart if at == 0 => !search.not_line_start,
+            Anchor::FirstLineStart | Anchor::Never => false,
+            Anchor::LineStart => at < text.len() && chars::is_after_newline(text, at, flags),
+            Anchor::End => at == text.len(),
+            Anchor::EndOrFinalNewline => before_final_newline(),
+            Anchor::LastLineEnd | Anchor::LineEnd if at == text.len() => !search.not_line_end,
+            Anchor::LastLineEnd => {
+                !search.not_line_end && flags & flag::DOLLAR_END_ONLY == 0 && before_final_newline()
+            }
+            Anchor::LineEnd => newline_at(text, at, flags) > 0,
+            Anchor::NotNewline => newline_at(text, at, flags) == 0,
+            Anchor::SearchStart => at == search.offset,
+            Anchor::WordBoundary | Anchor::NotWordBoundary => {
+                let differ = is_word(chars::back(text, at, self.unicode)) != is_word(Some(at));
+                differ == (anchor == Anchor::WordBoundary)
+            }
+        }
+    }
+
+    fn special(&mut self, special: Special, at: usize) -> Option<usize> {
+        match special {
+            Special::Keep => {
+                self.set(0, at);
+                Some(at)
+            }
+            Special::Byte => (at < self.text.len()).then_some(at + 1),
+            Special::LineBreak => {
+                let narrow = self.regex.flags & flag::BREAK_CR_OR_LF != 0;
+                let kind = if narrow { flag::NEWLINE_ANY_CRLF } else { flag::NEWLINE_ANY };
+                let len = newline_at(self.text, at, flag::with(self.regex.flags, kind));
+                (len > 0).then_some(at + len)
+            }
+            Special::Grapheme => {
+                let (mut last, mut end) = chars::next(self.text, at, self.unicode)?;
+                while let Some(next) = chars::next(self.text, end, self.unicode)
+                    && chars::joins(last, next.0)
+                {
+                    (last, end) = next;
+                }
+                Some(end)
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Sets of characters: classes, properties, and letters without case.
+
+use super::characters::{self as chars, category};
+use super::flag;
+use unicode_script::{Script, UnicodeScript};
+
+#[derive(Clone, Copy)]
+pub enum Property {
+    Test(fn(u32) -> bool),
+    /// A general category, or with a zero for its second letter all of that kind.
+    Category([u8; 2]),
+    Script(Script),
+    Newline(u32),
+}
+
+fn is_unicode_space(c: u32) -> bool {
+    chars::is_horizontal_space(c) || chars::is_vertical_space(c)
+}
+
+fn is_unicode_graphic(c: u32) -> bool {
+    match &category(c) {
+        b"Cf" => !matches!(c, 0x61C | 0x180E | 0x2066..=0x2069),
+        [kind, _] => !matches!(kind, b'Z' | b'C'),
+    }
+}
+
+fn is_latin1_graphic(c: u32) -> bool {
+    matches!(c, 0x21..=0x7E | 0xA0..=0xFF)
+}
+
+impl Property {
+    pub const ANY: Property = Property::Test(|_| true);
+
+    /// What `\p{name}` stands for.
+    pub fn named(name: &[u8]) -> Option<Property> {
+        Some(Property::Test(match name {
+            b"Any" => return Some(Property::ANY),
+            b"L&" => |c| matches!(&category(c), b"Lu" | b"Ll" | b"Lt"),
+            b"Xan" => |c| matches!(category(c), [b'L' | b'N', _]),
+            b"Xsp" | b"Xps" => is_unicode_space,
+            b"Xwd" => |c| chars::is_word(c, true),
+            b"Xuc" => |c| matches!(c, 0x24 | 0x40 | 0x60 | 0xA0..),
+            &[kind] if b"CLMNPSZ".contains(&kind) => return Some(Property::Category([kind, 0])),
+            &[a, b] if chars::CATEGORIES.contains(&[a, b]) => {
+                return Some(Property::Category([a, b]));
+            }
+            _ => return Script::from_full_name(str::from_utf8(name).ok()?).map(Property::Script),
+        }))
+    }
+
+    /// What `[:name:]` stands for.
+    pub fn posix(name: &[u8], flags: u32) -> Option<Property> {
+        let (wide, caseless) = (flags & flag::PROPERTIES != 0, flags & flag::CASELESS != 0);
+        Some(Property::Test(match name {
+            b"alpha" if wide => return Property::named(b"L"),
+            b"lower" if wide => return Property::named(b"Ll"),
+            b"upper" if wide => return Property::named(b"Lu"),
+            b"alnum" if wide => return Property::named(b"Xan"),
+            b"digit" if wide => return Property::named(b"Nd"),
+            b"word" if wide => return Property::named(b"Xwd"),
+            b"space" if wide => is_unicode_space,
+            b"blank" if wide => chars::is_horizontal_space,
+            b"graph" if wide => is_unicode_graphic,
+            b"print" if wide => |c| is_unicode_graphic(c) || c == 0x180E || category(c) == *b"Zs",
+            b"punct" if wide => {
+                |c| matches!((category(c), c), ([b'P', _], _) | ([b'S', _], ..0x80))
+            }
+            b"lower" if !caseless => chars::is_latin1_lower,
+            b"upper" if !caseless => chars::is_latin1_upper,
+            b"alpha" | b"lower" | b"upper" => |c| c > 0x39 && chars::is_latin1_alphanumeric(c),
+            b"alnum" => chars::is_latin1_alphanumeric,
+            b"digit" => |c| matches!(c, 0x30..=0x39),
+            b"xdigit" => |c| u8::try_from(c).is_ok_and(|byte| byte.is_ascii_hexdigit()),
+            b"word" => |c| chars::is_word(c, false),
+            b"space" => |c| matches!(c, 0x09..=0x0D | 0x20),
+            b"blank" => |c| matches!(c, 0x09 | 0x20),
+            b"graph" => is_latin1_graphic,
+            b"print" => |c| c == 0x20 || is_latin1_graphic(c),
+            b"punct" => |c| is_latin1_graphic(c) && !chars::is_latin1_alphanumeric(c),
+            b"cntrl" => |c| matches!(c, 0..0x20 | 0x7F..0xA0),
+            b"ascii" => |c| c < 0x80,
+            _ => return None,
+        }))
+    }
+
+    fn holds(self, c: u32) -> bool {
+        match self {
+            Property::Test(test) => test(c),
+            Property::Category([kind, 0]) => category(c)[0] == kind,
+            Property::Category(name) => category(c) == name,
+            Property::Script(script) => char::from_u32(c).is_some_and(|c| c.script() == script),
+            Property::Newline(flags) => chars::is_newline(c, flags),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct ByteSet([u32; 8]);
+
+impl ByteSet {
+    pub const ALL: ByteSet = ByteSet([u32::MAX; 8]);
+
+    #[inline(always)]
+    pub fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte / 32)] >> (byte % 32) & 1 == 1
+    }
+
+    pub fn insert(&mut self, byte: u8) {
+        self.0[usize::from(byte / 32)] |= 1 << (byte % 32);
+    }
+
+    pub fn extend(&mut self, other: ByteSet) {
+        self.0.iter_mut().zip(other.0).for_each(|(word, more)| *word |= more);
+    }
+
+    pub fn count(&self) -> u32 {
+        self.0.iter().map(|word| word.count_ones()).sum()
+    }
+}
+
+#[derive(Default)]
+pub struct Set {
+    pub negated: bool,
+    pub ranges: Vec<(u32, u32)>,
+    /// Each with the answer that makes a character a member.
+    pub properties: Vec<(Property, bool)>,
+    caseless: bool,
+    unicode: bool,
+    /// The answers for the first 256 characters.
+    low: ByteSet,
+}
+
+impl Set {
+    pub fn of(property: Property, wanted: bool) -> Set {
+        Set { properties: vec![(property, wanted)], ..Set::default() }
+    }
+
+    pub fn of_character(c: u32) -> Set {
+        Set { ranges: vec![(c, c)], ..Set::default() }
+    }
+
+    /// Makes the set ready for matching.
+    pub fn finish(mut self, flags: u32) -> Set {
+        (self.caseless, self.unicode) = (flags & flag::CASELESS != 0, flags & flag::UNICODE != 0);
+        if self.caseless && self.unicode {
+            // A third form of a letter, such as the final sigma, cannot be reached from the other two.
+            let letters =
+                self.ranges.iter().flat_map(|&(first, last)| first.max(0x80)..=last.min(0x2200));
+            let third = |&c: &u32| {
+                c != chars::fold(c, true) && c != chars::upper(chars::fold(c, true), true)
+            };
+            let folded: Vec<_> = letters.filter(third).map(|c| chars::fold(c, true)).collect();
+            self.ranges.extend(folded.into_iter().map(|c| (c, c)));
+        }
+        for byte in 0..=u8::MAX {
+            if self.decide(byte.into()) {
+                self.low.insert(byte);
+            }
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, c: u32) -> bool {
+        u8::try_from(c).map_or_else(|_| self.decide(c), |byte| self.low.contains(byte))
+    }
+
+    fn decide(&self, c: u32) -> bool {
+        let listed = |c| self.ranges.iter().any(|&(first, last)| first <= c && c <= last);
+        let in_other_case = || {
+            let folded = chars::fold(c, self.unicode);
+            listed(folded) || listed(chars::upper(folded, self.unicode))
+        };
+        let member = listed(c)
+            || self.properties.iter().any(|&(property, wanted)| property.holds(c) == wanted)
+            || self.caseless && in_other_case();
+        member != self.negated
+    }
+
+    /// The bytes that a member can start with, or more.
+    pub fn first_bytes(&self) -> ByteSet {
+        let mut bytes = self.low;
+        if self.unicode {
+            let only_ascii = !self.negated
+                && !self.caseless
+                && self.properties.is_empty()
+                && self.ranges.iter().all(|&(_, last)| last < 0x80);
+            let leads = if only_ascii { 0 } else { u32::MAX };
+            bytes.0[4..].copy_from_slice(&[0, 0, leads, leads]);
+        }
+        bytes
+    }
+}
