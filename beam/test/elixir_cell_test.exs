@@ -8,6 +8,11 @@ defmodule Beampad.ElixirCellTest do
       assert report.output.text =~ "\e[33m1"
     end
 
+    test "a module's bytes are drawn cut short" do
+      assert Beampad.Text.plain(elixir("defmodule Short, do: def(f, do: 1)").output.text) ==
+               "{:module, Short, <<70, 79, 82, 49, ...>>, {:f, 0}}"
+    end
+
     test "an empty cell is nil" do
       assert elixir("# nothing").result == "nil"
     end
@@ -86,6 +91,10 @@ defmodule Beampad.ElixirCellTest do
       report = elixir("_ = 1\nnope(1)")
       assert report.error =~ "undefined function nope/1"
       assert [%{severity: :error, line: 2}] = report.markers
+    end
+
+    test "a message that is not UTF-8 is still shown" do
+      assert elixir("raise <<?a, 255>>").error =~ "(RuntimeError) a\uFFFD"
     end
 
     test "throws and exits are named" do

@@ -37,6 +37,9 @@ defmodule Beampad.ErlangCellTest do
     end
 
     test "exceptions look as they do in the shell" do
+      assert erlang("(fun(X) -> X end)().").error =~
+               "interpreted function with arity 1 called with no"
+
       assert erlang("throw(up).").error == "** exception throw: up"
 
       assert erlang("atom_to_list(1).").error == """
@@ -128,7 +131,11 @@ defmodule Beampad.ErlangCellTest do
     test "can import functions and make match specifications" do
       erlang("-import(lists, [sum/1]).")
       assert erlang("sum([1, 2]).").result == "3"
-      assert erlang("ets:fun2ms(fun({A}) -> A end).").result == "[{{'$1'},[],['$1']}]"
+
+      assert erlang("B = 1, ets:fun2ms(fun({A}) -> {A, B} end).").result =~
+               "[{{'$1'},[],[{{'$1',{const,1}}}]}]"
+
+      assert erlang("qlc:e(qlc:q([X + B || X <- [1]])).").result == "[2]"
     end
 
     test "cannot export" do

@@ -42,6 +42,20 @@ defmodule Beampad.IOTest do
     assert await_printed(cell, "(RuntimeError) crashed") =~ ~r/out.*err.*\[debug\] logged/s
   end
 
+  test "each crash is reported once" do
+    crash = fn start ->
+      elixir("ref = Process.monitor(#{start}); receive do: ({:DOWN, ^ref, _, _, _} -> :ok)").printed
+    end
+
+    for start <- [
+          ~s|:proc_lib.spawn(fn -> raise "boom" end)|,
+          ~s|elem(Task.start(fn -> raise "boom" end), 1)|,
+          ~s|tap(elem(Agent.start(fn -> 1 end), 1), &Agent.cast(&1, fn _ -> raise "boom" end))|
+        ] do
+      assert [_, _] = String.split(crash.(start), "(RuntimeError) boom")
+    end
+  end
+
   test "Logger follows its level" do
     report =
       elixir("""

@@ -34,7 +34,7 @@ defmodule Beampad.Evaluation do
           present(job, value, definitions, context)
 
         {:error, text} ->
-          {Job.failure(job, :exception, explain(Text.clip(text))), nil}
+          {Job.failure(job, :exception, explain(text)), nil}
 
         {:kino_interrupt, variant, text} ->
           output = %{type: :interrupt, variant: variant, text: text}
@@ -67,10 +67,18 @@ defmodule Beampad.Evaluation do
   catch
     kind, reason ->
       text = Beampad.ElixirCell.Errors.format(kind, reason, __STACKTRACE__)
-      {Job.failure(job, :exception, Text.clip(text)), nil}
+      {Job.failure(job, :exception, text), nil}
   end
 
   defp output(@no_output, _text), do: nil
+
+  # Nobody reads the bytes that `defmodule` returns.
+  defp output({:module, _, <<"FOR1", _::binary>>, _} = value, _text) do
+    %{
+      type: :terminal,
+      text: inspect(value, Keyword.put(Beampad.ElixirCell.inspect_options(), :limit, 7))
+    }
+  end
 
   defp output(value, text) do
     if kino?(value) do
@@ -121,7 +129,7 @@ defmodule Beampad.Evaluation do
   @spec killed(Job.t(), term()) :: map()
   def killed(job, reason) do
     Log.flush()
-    Job.failure(job, :killed, Text.clip(describe_exit(job.language, reason)))
+    Job.failure(job, :killed, describe_exit(job.language, reason))
   end
 
   @spec describe_exit(Job.language(), term()) :: String.t()

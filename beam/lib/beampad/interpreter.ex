@@ -13,22 +13,30 @@ defmodule Beampad.Interpreter do
   def run(expressions, bindings, call_handler) do
     expressions = Calls.hide_later_modules(expressions)
 
-    {expressions, local_handler} =
-      if loops?(expressions),
-        do: Loops.prepare(expressions, call_handler),
-        else: {expressions, :none}
+    hints = Beampad.Syntax.collect(expressions, &hint/1)
+
+    {expressions, bindings, local_handler} =
+      cond do
+        :reflective in hints ->
+          {expressions, :lists.sort(:maps.to_list(bindings)), :none}
+
+        :loop in hints ->
+          {expressions, handler} = Loops.prepare(expressions, call_handler)
+          {expressions, bindings, handler}
+
+        true ->
+          {expressions, bindings, :none}
+      end
 
     {:value, value, bindings} =
       :erl_eval.exprs(expressions, bindings, local_handler, call_handler)
 
-    {value, bindings}
+    {value, Map.new(bindings)}
   end
 
-  defp loops?(expressions) do
-    Beampad.Syntax.collect(expressions, fn
-      {:fun, _, {:clauses, _}} -> [true]
-      {kind, _, _, _} when kind in [:named_fun, :lc, :bc, :mc] -> [true]
-      _ -> []
-    end) != []
-  end
+  # These read the source of interpreted funs and comprehensions, and take bindings as a list.
+  defp hint({:atom, _, name}) when name in [:fun2ms, :qlc], do: [:reflective]
+  defp hint({:fun, _, {:clauses, _}}), do: [:loop]
+  defp hint({kind, _, _, _}) when kind in [:named_fun, :lc, :bc, :mc], do: [:loop]
+  defp hint(_node), do: []
 end

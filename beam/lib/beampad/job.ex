@@ -3,6 +3,8 @@ defmodule Beampad.Job do
   One `evaluate` message, from its arrival until its `evaluated` is sent.
   """
 
+  alias Beampad.Text
+
   @enforce_keys [:cell, :language, :source, :parents, :container, :accumulate, :redefine]
   defstruct @enforce_keys ++ [:io, :layer, :started]
 
@@ -47,15 +49,16 @@ defmodule Beampad.Job do
   @doc "The `evaluated` message of a job that failed. Its dependencies are unknown unless merged in."
   @spec failure(t(), atom(), String.t()) :: map()
   def failure(job, cause, text) do
+    text = text |> Text.clip() |> Text.valid()
     output = %{type: :error, text: text}
-    error = Beampad.Text.plain(text)
+    error = Text.plain(text)
     %{report(job) | status: :error, cause: cause, error: error, output: output}
   end
 
   @doc "The `evaluated` message of a job that succeeded, before its dependencies are merged in."
   @spec success(t(), String.t(), map() | nil) :: map()
   def success(job, text, output) do
-    %{report(job) | result: Beampad.Text.plain(text), output: output}
+    %{report(job) | result: Text.plain(text), output: output}
   end
 
   defp report(job) do

@@ -12,12 +12,15 @@ defmodule Beampad.Log do
   # Starting an application calls these, so they cannot wait for it.
   @starters [:application_controller, :code_server, :logger]
 
+  @reported {__MODULE__, :reported}
+
   @spec setup() :: term()
   def setup do
-    for {key, value} <- Beampad.Compat.logger_environment() do
+    for {key, value} <- [handle_sasl_reports: true] ++ Beampad.Compat.logger_environment() do
       :application.set_env(:logger, key, value, persistent: true)
     end
 
+    :logger.add_primary_filter(__MODULE__, {&__MODULE__.filter/2, nil})
     :logger.remove_handler(:default)
     :logger.add_handler(:default, __MODULE__, %{config: :waiting})
     :logger.set_primary_config(:level, :debug)
@@ -42,11 +45,37 @@ defmodule Beampad.Log do
     :exit, _ -> :ok
   end
 
+  # Elixir hides all of SASL's reports. We keep the crash reports of processes that have not said
+  # why they died, as behaviours and tasks do in a report of their own or to their starter.
+  @doc false
+  @spec filter(:logger.log_event(), nil) :: :logger.filter_return()
+  def filter(%{meta: %{domain: [:otp, :sasl | _]}} = event, nil) do
+    frames = crash_stacktrace(event)
+
+    if frames == nil || Process.get(@reported) || Enum.any?(frames, &(elem(&1, 1) == :init_it)),
+      do: :stop,
+      else: :ignore
+  end
+
+  def filter(%{meta: %{domain: [:supervisor_report | _]}}, nil), do: :stop
+
+  # Filters run in the process that logs.
+  def filter(%{level: :error, meta: %{domain: [:otp | _]}}, nil) do
+    if Process.get(:"$initial_call"), do: Process.put(@reported, true)
+    :ignore
+  end
+
+  def filter(_event, nil), do: :ignore
+
+  defp crash_stacktrace(%{msg: {:report, %{label: {:proc_lib, :crash}, report: [process | _]}}}) do
+    elem(process[:error_info], 2)
+  end
+
+  defp crash_stacktrace(%{meta: %{crash_reason: {_reason, frames}}}), do: frames
+  defp crash_stacktrace(_event), do: nil
+
   @doc false
   @spec log(:logger.log_event(), :logger.handler_config()) :: term()
-  def log(%{meta: %{domain: [:otp, :sasl | _]}}, %{config: :waiting}), do: :ok
-  def log(%{meta: %{domain: [:supervisor_report | _]}}, %{config: :waiting}), do: :ok
-
   def log(event, %{config: :waiting}) do
     if Enum.any?(@starters, &(:erlang.whereis(&1) == self())),
       do: spawn(fn -> start_and_log(event) end),

@@ -22,27 +22,18 @@ defmodule Beampad.Loops do
   @max_arity 6
   @prefix "beampad_loop_"
 
-  # These read the source of interpreted funs and comprehensions.
-  @reflective [:fun2ms, :qlc]
-
   @doc "Rewrites the sites, and returns the local function handler that `:erl_eval` needs for them."
-  @spec prepare([tuple()], term()) :: {[tuple()], {:eval, function()} | :none}
+  @spec prepare([tuple()], term()) :: {[tuple()], {:eval, function()}}
   def prepare(expressions, call_handler) do
-    hints = Syntax.collect(expressions, &hint/1)
-
-    if :reflective in hints do
-      {expressions, :none}
-    else
-      {expressions, sites} = rewrite(expressions, [], :large in hints)
-      sites = sites |> :lists.reverse() |> List.to_tuple()
-      counters = :atomics.new(tuple_size(sites) + 1, [])
-      {expressions, {:eval, &handle(&1, &2, &3, {sites, counters, call_handler})}}
-    end
+    eager? = Syntax.collect(expressions, &large_literals/1) != []
+    {expressions, sites} = rewrite(expressions, [], eager?)
+    sites = sites |> :lists.reverse() |> List.to_tuple()
+    counters = :atomics.new(tuple_size(sites) + 1, [])
+    {expressions, {:eval, &handle(&1, &2, &3, {sites, counters, call_handler})}}
   end
 
-  defp hint({:atom, _, name}) when name in @reflective, do: [:reflective]
-  defp hint({:integer, _, value}) when abs(value) >= @large_literal, do: [:large]
-  defp hint(_node), do: []
+  defp large_literals({:integer, _, value}) when abs(value) >= @large_literal, do: [value]
+  defp large_literals(_node), do: []
 
   defp rewrite({:fun, anno, {:clauses, [{:clause, _, head, _, _} | _]}} = fun, sites, eager?)
        when not eager? and length(head) <= @max_arity do
@@ -181,6 +172,20 @@ defmodule Beampad.Loops do
 
       _rejected ->
         false
+    end
+  end
+
+  @doc "A fun of `:erl_eval` to name in an error message in place of one of ours."
+  @spec as_interpreted(function()) :: function()
+  def as_interpreted(fun) do
+    info = :erlang.fun_info(fun)
+
+    if info[:module] == __MODULE__ or match?(@prefix <> _, Atom.to_string(info[:module])) do
+      anno = :erl_anno.new(1)
+      clause = {:clause, anno, List.duplicate({:var, anno, :_}, info[:arity]), [], [{nil, anno}]}
+      {:fun, anno, {:clauses, [clause]}} |> :erl_eval.expr([]) |> elem(1)
+    else
+      fun
     end
   end
 

@@ -34,6 +34,17 @@ defmodule Beampad.Text do
       else: :erlang.split_binary(text, position)
   end
 
+  @doc "Replaces the bytes that are not UTF-8."
+  @spec valid(binary()) :: String.t()
+  def valid(text), do: valid(text, "")
+
+  defp valid(text, done) do
+    case :unicode.characters_to_binary(text) do
+      {_invalid, good, <<_, rest::binary>>} -> valid(rest, done <> good <> "\uFFFD")
+      good -> done <> good
+    end
+  end
+
   @doc "Removes ANSI colour codes."
   @spec plain(binary()) :: binary()
   def plain(text) do

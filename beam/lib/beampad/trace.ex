@@ -22,7 +22,7 @@ defmodule Beampad.Trace do
   def use(identifier), do: record(:used, identifier)
 
   @doc "Records an editor marker. A location outside the source counts as its first line."
-  @spec mark(:error | :warning, term(), IO.chardata()) :: :ok
+  @spec mark(:error | :warning, term(), binary()) :: :ok
   def mark(severity, location, message) do
     {line, column} =
       case location do
@@ -31,7 +31,7 @@ defmodule Beampad.Trace do
         _unknown -> {1, nil}
       end
 
-    message = Beampad.Text.plain(:unicode.characters_to_binary(message))
+    message = message |> Beampad.Text.clip() |> Beampad.Text.valid() |> Beampad.Text.plain()
     record(:marker, %{line: line, column: column, severity: severity, message: message})
   end
 

@@ -120,6 +120,10 @@ defmodule Beampad.ElixirCell.Errors do
     {Exception.format_banner(:error, error), []}
   end
 
+  defp banner(:error, {:badarity, {fun, arguments}}, stacktrace) when is_function(fun) do
+    blame(:error, {:badarity, {Loops.as_interpreted(fun), arguments}}, stacktrace)
+  end
+
   defp banner(:exit, reason, stacktrace), do: {"** (exit) " <> describe_exit(reason), stacktrace}
 
   defp banner(kind, reason, stacktrace), do: blame(kind, reason, stacktrace)

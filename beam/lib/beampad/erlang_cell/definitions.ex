@@ -20,14 +20,19 @@ defmodule Beampad.ErlangCell.Definitions do
     {module, binary} = compile(forms, [:debug_info])
     location = rest |> hd() |> elem(1) |> :erl_anno.location()
 
-    with :ok <- Modules.claim(module),
-         {:module, _} <- :code.load_binary(module, Diagnostics.file(), binary) do
+    with :ok <- Modules.claim(module), :ok <- load(module, binary) do
       Modules.loaded(module, binary)
       module
     else
       {:error, reason} ->
-        reason = if is_binary(reason), do: reason, else: "could not be loaded: #{inspect(reason)}"
         Diagnostics.fail(location, "module #{:io_lib.write_atom(module)} #{reason}")
+    end
+  end
+
+  defp load(module, binary) do
+    case :code.load_binary(module, Diagnostics.file(), binary) do
+      {:module, _} -> :ok
+      {:error, reason} -> {:error, "could not be loaded: #{inspect(reason)}"}
     end
   end
 
@@ -98,7 +103,7 @@ defmodule Beampad.ErlangCell.Definitions do
       {^module, binary} = compile(header ++ forms, [])
 
       unless :erlang.module_loaded(module),
-        do: :code.load_binary(module, Diagnostics.file(), binary)
+        do: load(module, binary)
     end
 
     module
@@ -107,8 +112,10 @@ defmodule Beampad.ErlangCell.Definitions do
   @doc "Reports the result of `:erl_lint`."
   @spec check(tuple()) :: :ok
   def check({:ok, warnings}), do: Diagnostics.warn(warnings)
+  def check({:error, errors, warnings}), do: reject(errors, warnings)
 
-  def check({:error, errors, warnings}) do
+  @spec reject(Diagnostics.by_file(), Diagnostics.by_file()) :: no_return()
+  defp reject(errors, warnings) do
     Diagnostics.warn(warnings)
     Diagnostics.fail(errors)
   end
@@ -122,8 +129,8 @@ defmodule Beampad.ErlangCell.Definitions do
       {:error, [], warnings} ->
         Diagnostics.fail(warnings)
 
-      {:error, _, _} = failure ->
-        check(failure)
+      {:error, errors, warnings} ->
+        reject(errors, warnings)
 
       _other ->
         Diagnostics.fail(:none, "the -compile options keep the compiler from producing a module")

@@ -155,7 +155,18 @@ defmodule Beampad.ErlangCell.Preprocessor do
 
   defp io_request({:get_until, _, _, _, _, [location | _]}, []), do: {{:eof, location}, []}
 
-  defp io_request({:get_until, _, _, _, _, _}, [form | forms]) do
+  defp io_request({:get_until, _, _, _, _, [_location, options]}, [form | forms]) do
+    # `-feature` makes keywords of these after we have scanned them.
+    reserved? = Keyword.get(options, :reserved_word_fun, fn _ -> false end)
+
+    form =
+      for token <- form do
+        with {:atom, anno, word} when word in [:maybe, :else] <- token,
+             true <- reserved?.(word) and not :erl_scan.reserved_word(word),
+             do: {word, anno},
+             else: (_ -> token)
+      end
+
     {{:ok, form, :erl_scan.location(List.last(form))}, forms}
   end
 

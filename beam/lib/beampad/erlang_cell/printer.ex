@@ -24,7 +24,14 @@ defmodule Beampad.ErlangCell.Printer do
     "** exception error: not supported in Beampad: " <> text
   end
 
-  def exception(kind, reason, stacktrace, context) do
+  def exception(:error, {:badarity, {fun, arguments}}, stacktrace, context)
+      when is_function(fun) do
+    format(:error, {:badarity, {Loops.as_interpreted(fun), arguments}}, stacktrace, context)
+  end
+
+  def exception(kind, reason, stacktrace, context), do: format(kind, reason, stacktrace, context)
+
+  defp format(kind, reason, stacktrace, context) do
     options = %{
       column: 4,
       stack_trim_fun: fn _, _, _ -> false end,
