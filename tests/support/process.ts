@@ -52,7 +52,11 @@ export async function succeed(command: string[], options?: Options): Promise<str
 
 /** Starts a server, and gives the address that it prints. */
 export function startServer([program, ...args]: string[], cwd?: string) {
-  const child = spawn(program, args, { cwd, stdio: ["ignore", "pipe", "inherit"] });
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, NO_COLOR: "1" },
+    stdio: ["pipe", "pipe", "inherit"],
+  });
   return new Promise<{ url: string; stop(): void }>((resolve, reject) => {
     child.on("exit", (status) => reject(new Error(`the server ended (${status})`)));
     child.stdout.on("data", (text) => {

@@ -30,3 +30,7 @@ export function readInput(path: string): Buffer {
     throw new Error(`cannot read ${path}: ${describeError(cause)}`, { cause });
   }
 }
+
+export function warn(message: string): void {
+  console.error(`warning: ${message}`);
+}

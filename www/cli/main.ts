@@ -2,9 +2,14 @@ import { versions } from "#packs";
 import { describeError, UsageError } from "./command.ts";
 import type { CliCommand } from "./command.ts";
 import { exec } from "./exec.ts";
+import { fmt } from "./fmt.ts";
+import { runNotebook } from "./run.ts";
 import { serve } from "./serve.ts";
+import { site } from "./site.ts";
 
-const commands = new Map<string, CliCommand>(Object.entries({ serve, exec }));
+const commands = new Map<string, CliCommand>(
+  Object.entries({ serve, run: runNotebook, exec, fmt, site }),
+);
 
 const overview = `Usage: beampad COMMAND [ARGUMENT…]
 
