@@ -1,0 +1,35 @@
+// The one runtime that all cells of a page share, started on first use and again after it is down.
+
+import type { RuntimeEvent } from "../runtime/protocol.ts";
+import { Runtime } from "../runtime/runtime.ts";
+
+export class PageRuntime {
+  readonly #listener: (event: RuntimeEvent) => void;
+  #runtime: Runtime | undefined;
+  #ready = false;
+
+  constructor(listener: (event: RuntimeEvent) => void) {
+    this.#listener = listener;
+  }
+
+  /** The runtime, if one has been started. */
+  get current(): Runtime | undefined {
+    return this.#runtime;
+  }
+
+  get ready(): boolean {
+    return this.#ready;
+  }
+
+  connect(): Runtime {
+    if (!this.#runtime) {
+      this.#runtime = new Runtime();
+      this.#runtime.subscribe((event) => {
+        if (event.type === "ready") this.#ready = true;
+        if (event.type === "down") [this.#runtime, this.#ready] = [undefined, false];
+        this.#listener(event);
+      });
+    }
+    return this.#runtime;
+  }
+}
