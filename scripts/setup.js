@@ -79,6 +79,18 @@ const toCheck = [
     debian: ["chromium"],
     elsewhere: "install Chromium or Chrome, and put it on PATH or its path in CHROMIUM",
   },
+  {
+    name: "Firefox",
+    present: () => Boolean(process.env.FIREFOX) || onPath("firefox-esr", "firefox"),
+    debian: ["firefox-esr"],
+    elsewhere: "install Firefox, and put it on PATH or its path in FIREFOX",
+  },
+  {
+    name: "the Erlang library getopt, to test packing",
+    present: () => otpHas("getopt/ebin"),
+    debian: ["erlang-getopt"],
+    elsewhere: "compile getopt from Hex, and add the folder that holds it to ERL_LIBS",
+  },
 ];
 
 /** @param {string} message @returns {never} */

@@ -2,6 +2,7 @@
 
 import * as fs from "node:fs";
 import { join } from "node:path";
+import { stamp } from "../../www/offline/stamp.ts";
 import { mirrorFiles, readFiles } from "../../www/pack/disk.ts";
 import type { Files } from "../../www/pack/disk.ts";
 import type { SiteConfiguration } from "../../www/pack/layout.ts";
@@ -9,50 +10,85 @@ import { Bundler } from "./bundler.ts";
 import type { Entry } from "./bundler.ts";
 import { hash, hashFiles, timed } from "./cache.ts";
 import { root } from "./command.ts";
+import { declarations } from "./declarations.ts";
+import { notices } from "./notices.ts";
+import { WEB_APP_TAGS, webAppFiles } from "./web-app.ts";
 
 const pkg = join(root, "pkg");
 
+const text = (content: string) => Buffer.from(content);
+const asset = (name: string) => `assets/${name}`;
+
 function page(app: Entry): string {
   const head = [
-    ...(app.css ? [`<link rel="stylesheet" href="assets/${app.css}" />`] : []),
-    ...app.imports.map((chunk) => `<link rel="modulepreload" href="assets/${chunk}" />`),
+    `<link rel="stylesheet" href="${asset(app.css!)}" />`,
+    ...app.imports.map((chunk) => `<link rel="modulepreload" href="${asset(chunk)}" />`),
+    ...WEB_APP_TAGS,
   ];
   return fs
     .readFileSync(join(root, "www/app/index.html"), "utf8")
-    .replace("./main.tsx", `assets/${app.file}`)
+    .replace("./main.tsx", asset(app.file))
     .replace("</head>", `${head.map((tag) => `  ${tag}\n  `).join("")}</head>`);
 }
 
-async function assemble(quick: boolean): Promise<Files> {
+/** What a static host serves, and `beampad site` copies: the app, the embed and the library. */
+async function assembleSite(bundler: Bundler): Promise<Files> {
   const files = readFiles(join(root, "www/app/public"));
-  const add = (name: string, text: string) => files.set(name, Buffer.from(text));
-  const bundler = new Bundler(!quick);
+  for (const [name, bytes] of await webAppFiles(files.get("icon.svg")!)) files.set(name, bytes);
 
-  if (fs.existsSync(join(root, "www/app/main.tsx"))) {
-    const { app } = await bundler.bundle({ app: "www/app/main.tsx" });
-    add("index.html", page(app));
-  }
+  const { app, engine } = await bundler.bundle({
+    app: "www/app/main.tsx",
+    engine: "www/embed/engine.ts",
+  });
+  files.set("index.html", text(page(app)));
+  const loader = await bundler.bundleText("www/embed/loader.ts", {
+    format: "iife",
+    minify: true,
+    define: { ENGINE_PATH: JSON.stringify(`./${asset(engine.file)}`) },
+    external: ["./assets/*"],
+  });
+  files.set("embed.js", text(loader));
+  const { index } = await bundler.bundle({ index: "www/index.ts" });
+  files.set("index.js", text(`export * from "./${asset(index.file)}";\n`));
 
-  const { index, cli } = await bundler.bundle(
-    { index: "www/index.ts", cli: "www/cli/main.ts" },
-    { external: ["node:*"] },
-  );
-  add("index.js", `export * from "./assets/${index.file}";\n`);
-  add("cli.js", `#!/usr/bin/env node\nimport "./assets/${cli.file}";\n`);
-
-  for (const [name, bytes] of bundler.assets) files.set(`assets/${name}`, bytes);
-  add("site.json", JSON.stringify({ notebooks: [], packages: [] } satisfies SiteConfiguration));
-  files.set("README.md", fs.readFileSync(join(pkg, "README.md")));
+  const empty: SiteConfiguration = { notebooks: [], packages: [] };
+  files.set("site.json", text(JSON.stringify(empty)));
   files.set("LICENSE", fs.readFileSync(join(root, "LICENSE")));
-  return files;
+  files.set("NOTICES.txt", text(notices(bundler.inputs)));
+  for (const [name, bytes] of bundler.assets) files.set(asset(name), bytes);
+
+  const pageWasm = [...bundler.assets.keys()].filter((name) => /^page-.*\.wasm$/.test(name));
+  const needed = [app.file, app.css!, ...app.imports, ...pageWasm].map(asset);
+  const shell = ["index.html", "site.json", "icon.svg", "manifest.webmanifest", ...needed];
+  const worker = await bundler.bundleText("www/offline/service-worker.ts", { format: "iife" });
+  return files.set("sw.js", text(stamp(worker, { entry: asset(app.file), shell }, files)));
+}
+
+/** Lets pkg/ be used, copied or packed on its own. */
+function packageJson(): string {
+  const own = JSON.parse(fs.readFileSync(join(root, "package.json"), "utf8"));
+  const { name, version, description, license, type, engines, bin, types, exports } = own;
+  const fields = { name, version, description, license, type, engines, bin, types, exports };
+  return `${JSON.stringify(fields, null, 2).replaceAll("pkg/", "")}\n`;
+}
+
+async function assemble(quick: boolean): Promise<Files> {
+  const bundler = new Bundler(!quick);
+  const files = await assembleSite(bundler);
+  const { cli } = await bundler.bundle({ cli: "www/cli/main.ts" }, { platform: "node" });
+  for (const [name, bytes] of bundler.assets) files.set(asset(name), bytes);
+  files.set("cli.js", text(`#!/usr/bin/env node\nimport "./${asset(cli.file)}";\n`));
+  files.set("package.json", text(packageJson()));
+  files.set("README.md", fs.readFileSync(join(pkg, "README.md")));
+  return quick ? files : new Map([...files, ...(await declarations())]);
 }
 
 export async function buildPackage(quick: boolean): Promise<void> {
   const sources = ["www", "scripts/build", "package.json", "package-lock.json", "target/bindings"];
   const fingerprint = () => hash(hashFiles(...sources, "pkg"), String(quick));
-  const stamp = join(root, "target/package-stamp");
-  if (fs.existsSync(stamp) && fs.readFileSync(stamp, "utf8") === fingerprint()) return;
+  const record = join(root, "target/package-stamp");
+  if (fs.existsSync(record) && fs.readFileSync(record, "utf8") === fingerprint()) return;
   await timed("bundle", async () => mirrorFiles(pkg, await assemble(quick)));
   fs.chmodSync(join(pkg, "cli.js"), 0o755);
-  fs.writeFileSync(stamp, fingerprint());
+  fs.writeFileSync(record, fingerprint());
 }
