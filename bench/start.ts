@@ -1,0 +1,80 @@
+// From an empty cache to the first result, and what an idle runtime holds.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { pkg } from "../tests/support/browser.ts";
+import { succeed } from "../tests/support/process.ts";
+import { check, compared, medianOf, megabytes, withPage, withSession } from "./measure.ts";
+import type { Measure, Row } from "./measure.ts";
+
+/** Each script gives the time since the page was ready, and the result. */
+const WAYS = {
+  Session: {
+    html: "",
+    script: `(async (start) => {
+      const { Session } = await import("./index.js");
+      const { result } = await (await Session.start()).evaluate("1 + 1");
+      return [performance.now() - start, result];
+    })(performance.now())`,
+  },
+  embed: {
+    html: '<script src="embed.js"></script><beampad-cell>1 + 1</beampad-cell>',
+    script: `(async (start) => {
+      const { result } = await document.querySelector("beampad-cell").run();
+      return [performance.now() - start, result];
+    })(performance.now())`,
+  },
+};
+
+export const start: Measure = async (bench) => {
+  const native = await medianOf(7, async () => {
+    const start = performance.now();
+    await succeed(["elixir", "-e", "1"]);
+    return performance.now() - start;
+  });
+  const rows: Row[] = [];
+  for (const [name, { html, script }] of Object.entries(WAYS)) {
+    let fetched: string[] = [];
+    const time = await medianOf(7, () => {
+      bench.site.requests.length = 0;
+      return withPage(bench, html, async (page) => {
+        const [time, result] = await page.evaluate<[number, string]>(script);
+        fetched = bench.site.requests.filter((path) => path !== "bench.html");
+        check("1 + 1", result, "2");
+        return time;
+      });
+    });
+    const sizes = fetched.map((path) => gzipSync(readFileSync(join(pkg, path))).length);
+    const total = megabytes(sizes.reduce((sum, size) => sum + size));
+    rows.push(compared(`${name}: empty cache to first result`, time, native, "1.5×"), {
+      measure: `${name}: fetched until then, gzipped`,
+      beampad: `${total} in ${fetched.length} requests`,
+      target: "2.00 MB",
+    });
+  }
+  return rows;
+};
+
+/** Put before the worker's own code, this keeps the VM's memory where the benchmark can see it. */
+const SPY = `{
+  const { instantiate } = WebAssembly;
+  WebAssembly.instantiate = async (...args) => {
+    const instance = await instantiate(...args);
+    self.vmMemory ??= instance.exports?.__indirect_function_table && instance.exports.memory;
+    return instance;
+  };
+}`;
+
+export const idle: Measure = async (bench) => {
+  const worker = `assets/${readdirSync(join(pkg, "assets")).find((name) => name.startsWith("worker-"))}`;
+  bench.site.files.set(worker, SPY + readFileSync(join(pkg, worker), "utf8"));
+  const bytes = await withSession(bench, async (evaluate, page) => {
+    await evaluate("1 + 1");
+    return page.workers()[0].evaluate<number>("vmMemory.buffer.byteLength");
+  });
+  bench.site.files.delete(worker);
+  return [
+    { measure: "wasm memory of an idle runtime", beampad: megabytes(bytes), target: "100 MB" },
+  ];
+};
