@@ -61,6 +61,17 @@ defmodule Beampad.SurvivalTest do
     assert erlang("exit(self(), {memory_limit, 1 bsl 30}).").error =~ "memory limit of 1.0 GiB"
   end
 
+  test "a spawn bomb meets the system limit and is cleared away" do
+    elixir("{:ok, agent} = Agent.start(fn -> 1 end)")
+
+    report =
+      elixir("Stream.run(Stream.repeatedly(fn -> spawn(Process, :sleep, [:infinity]) end))")
+
+    assert report.error =~ "SystemLimitError"
+    assert report.printed =~ "of this cell were ended"
+    assert erlang("f() -> compiled. is_process_alive(Agent).").result == "true"
+  end
+
   test "a container that dies between cells is announced" do
     elixir("main = self()")
     elixir("Process.exit(main, :because)", container: "other")

@@ -77,9 +77,17 @@ defmodule Beampad.Log do
   @doc false
   @spec log(:logger.log_event(), :logger.handler_config()) :: term()
   def log(event, %{config: :waiting}) do
-    if Enum.any?(@starters, &(:erlang.whereis(&1) == self())),
-      do: spawn(fn -> start_and_log(event) end),
-      else: start_and_log(event)
+    cond do
+      # Starting needs processes, and a handler that fails is removed.
+      Beampad.ProcessLimit.near?() ->
+        :dropped
+
+      Enum.any?(@starters, &(:erlang.whereis(&1) == self())) ->
+        spawn(fn -> start_and_log(event) end)
+
+      true ->
+        start_and_log(event)
+    end
   end
 
   def log(event, %{formatter: {formatter, config}}) do

@@ -9,7 +9,7 @@ defmodule Beampad.Server do
 
   @behaviour :gen_server
 
-  alias Beampad.{Container, Context, Host, Job, Modules, Requests, Trace}
+  alias Beampad.{Container, Context, Host, Job, Modules, ProcessLimit, Requests, Trace}
   alias Beampad.IO.{CellIO, StandardError}
 
   defmodule Lane do
@@ -52,6 +52,7 @@ defmodule Beampad.Server do
   def handle_info({port, :eof}, lanes) when is_port(port), do: {:stop, :normal, lanes}
 
   def handle_info({port, {:data, packet}}, lanes) when is_port(port) do
+    make_room(lanes)
     {:noreply, packet |> :erlang.binary_to_term() |> handle_message(lanes)}
   catch
     kind, reason ->
@@ -60,10 +61,12 @@ defmodule Beampad.Server do
   end
 
   def handle_info({:evaluated, pid, report}, lanes) do
+    make_room(lanes)
     {:noreply, update_lane_of(lanes, pid, &evaluated(&1, &2, report))}
   end
 
   def handle_info({:DOWN, _ref, :process, pid, reason}, lanes) do
+    make_room(lanes)
     {:noreply, update_lane_of(lanes, pid, &down(&1, &2, reason))}
   end
 
@@ -112,6 +115,8 @@ defmodule Beampad.Server do
     Requests.handle(message)
     lanes
   end
+
+  defp make_room(lanes), do: ProcessLimit.relieve(for {_, lane} <- lanes, do: lane.pid)
 
   defp update_lane_of(lanes, pid, fun) do
     :maps.map(fn id, lane -> if lane.pid == pid, do: fun.(id, lane), else: lane end, lanes)

@@ -121,7 +121,7 @@ defmodule Beampad.Runtime do
         packet: 4,
         cd: folder,
         env: [{~c"LANG", ~c"C.UTF-8"}, {~c"TMPDIR", to_charlist(folder)}],
-        args: ~w(+S 1 +sbwt none -noinput -pa) ++ paths ++ ~w(-s Elixir.Beampad start)
+        args: ~w(+S 1 +P 4096 +sbwt none -noinput -pa) ++ paths ++ ~w(-s Elixir.Beampad start)
       ])
 
     {:ok, %{port: port, test: nil, leftovers: []}}
