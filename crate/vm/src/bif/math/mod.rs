@@ -1,5 +1,7 @@
 //! The `math` module. It does not use the platform's functions, so that every target gives the same bits.
 
+mod rounded;
+
 use super::Registry;
 use crate::Vm;
 use crate::fault::{BADARG, BADARITH, Outcome};
@@ -9,30 +11,30 @@ type Unary = fn(f64) -> f64;
 type Binary = fn(f64, f64) -> f64;
 
 const UNARY: [(&str, Unary); 21] = [
-    ("acos", libm::acos),
+    ("acos", rounded::acos),
     ("acosh", libm::acosh),
-    ("asin", libm::asin),
+    ("asin", rounded::asin),
     ("asinh", libm::asinh),
-    ("atan", libm::atan),
+    ("atan", |x| rounded::atan2(x, 1.0)),
     ("atanh", libm::atanh),
     ("ceil", f64::ceil),
-    ("cos", libm::cos),
+    ("cos", rounded::cos),
     ("cosh", libm::cosh),
     ("erf", libm::erf),
     ("erfc", libm::erfc),
-    ("exp", libm::exp),
+    ("exp", rounded::exp),
     ("floor", f64::floor),
-    ("log", libm::log),
-    ("log10", libm::log10),
-    ("log2", libm::log2),
-    ("sin", libm::sin),
+    ("log", rounded::log),
+    ("log10", rounded::log10),
+    ("log2", rounded::log2),
+    ("sin", rounded::sin),
     ("sinh", libm::sinh),
     ("sqrt", f64::sqrt),
-    ("tan", libm::tan),
+    ("tan", rounded::tan),
     ("tanh", libm::tanh),
 ];
 const BINARY: [(&str, Binary); 3] =
-    [("atan2", libm::atan2), ("fmod", libm::fmod), ("pow", libm::pow)];
+    [("atan2", rounded::atan2), ("fmod", libm::fmod), ("pow", rounded::pow)];
 
 pub fn register(bifs: &mut Registry) {
     bifs.module("math");
