@@ -1,12 +1,10 @@
 // A cell's editor. Needs www/output/theme.css, and nothing of the app.
 
 import {
-  acceptCompletion,
   closeBrackets,
   closeBracketsKeymap,
   closeCompletion,
   completionStatus,
-  moveCompletionSelection,
 } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
 import {
@@ -63,12 +61,6 @@ export interface Editor {
 }
 
 const external = Annotation.define<true>();
-
-const acceptFirstCompletion: Command = (view) =>
-  acceptCompletion(view) ||
-  (completionStatus(view.state) === "active" &&
-    moveCompletionSelection(true)(view) &&
-    (acceptCompletion(view) || true));
 
 /** Escape first closes whatever can be seen to be open; a completion still on its way is not. */
 function leaving(leave: () => void): Extension {
@@ -127,7 +119,6 @@ export function createEditor(options: EditorOptions): Editor {
       Escape ? leaving(Escape) : [],
       language.of(forLanguage(options.language, options.intellisense)),
       keymap.of([
-        { key: "Tab", run: acceptFirstCompletion },
         ...closeBracketsKeymap,
         ...defaultKeymap,
         ...historyKeymap,
@@ -154,6 +145,9 @@ export function createEditor(options: EditorOptions): Editor {
       }),
     ],
   });
+
+  if (options.language === "markdown")
+    view.dispatch({ selection: { anchor: view.state.doc.length } });
 
   return {
     get source() {

@@ -1,7 +1,10 @@
 // Completion, hover documentation and signatures, from whatever answers the protocol's requests.
 
 import {
+  acceptCompletion,
   autocompletion,
+  moveCompletionSelection,
+  startCompletion,
   type CompletionContext,
   type CompletionResult,
 } from "@codemirror/autocomplete";
@@ -9,6 +12,7 @@ import { syntaxTree } from "@codemirror/language";
 import { StateEffect, StateField, type EditorState, type Extension } from "@codemirror/state";
 import {
   hoverTooltip,
+  keymap,
   showTooltip,
   ViewPlugin,
   type EditorView,
@@ -72,6 +76,7 @@ function completion(source: Intellisense): Extension {
       options: reply.items.map(({ label, insert, kind, detail, documentation: text }) => ({
         label,
         apply: insert,
+        sortText: label.replace("/", " "),
         detail: kind,
         boost: kind === "variable" || kind === "field" ? 1 : 0,
         info:
@@ -89,7 +94,24 @@ function completion(source: Intellisense): Extension {
     };
   };
   // Nothing is selected until Tab or an arrow asks for it, so Enter still makes a new line.
-  return autocompletion({ override: [complete], icons: false, selectOnOpen: false });
+  return autocompletion({
+    override: [complete],
+    icons: false,
+    selectOnOpen: false,
+    interactionDelay: 0,
+  });
+}
+
+/** After a word, Tab takes the chosen or the first suggestion, or asks for some. Elsewhere it indents. */
+function completeOnTab(view: EditorView): boolean {
+  if (acceptCompletion(view)) return true;
+  if (moveCompletionSelection(true)(view)) return acceptCompletion(view);
+  const { empty, head } = view.state.selection.main;
+  return (
+    empty &&
+    /[\w.:?!#]/.test(view.state.sliceDoc(Math.max(0, head - 1), head)) &&
+    startCompletion(view)
+  );
 }
 
 function hover(source: Intellisense): Extension {
@@ -169,5 +191,10 @@ function signatures(source: Intellisense): Extension {
 }
 
 export function intellisense(source: Intellisense): Extension {
-  return [completion(source), hover(source), signatures(source)];
+  return [
+    completion(source),
+    keymap.of([{ key: "Tab", run: completeOnTab }]),
+    hover(source),
+    signatures(source),
+  ];
 }

@@ -58,12 +58,41 @@ async function drawNow(source: string, dark: boolean): Promise<Picture> {
     theme: "base",
     themeVariables: { darkMode: dark, fontSize: "14px", ...(dark ? DARK : LIGHT) },
   });
-  const { svg } = await mermaid.render(`bp-diagram-${count++}`, source);
+  const { svg } = await mermaid.render(`bp-diagram-${count++}`, hideEntities(source));
   // Mermaid writes HTML, and an image must be well-formed XML.
   const element = new DOMParser().parseFromString(svg, "text/html").querySelector("svg");
   if (!element) throw new Error("Mermaid drew nothing.");
+  revealEntities(element);
   return {
     url: await dataUrl(new XMLSerializer().serializeToString(element), "image/svg+xml"),
     width: Math.ceil(element.viewBox.baseVal.width) || undefined,
   };
+}
+
+// Without HTML labels Mermaid prints an entity such as `#35;` instead of its character. So each goes
+// through as a private-use character, which has no meaning to its parsers, and is put back after.
+
+const PRIVATE_USE = 0xe000;
+const NAMED: Record<string, number> = { quot: 34, amp: 38, lt: 60, gt: 62, nbsp: 160 };
+
+function hideEntities(source: string): string {
+  // In a line that sets a style, `#333;` is a colour.
+  return source.replace(
+    /^\s*(?:style|classDef|linkStyle) .*|#(\d{1,6}|quot|amp|lt|gt|nbsp);/gm,
+    (match, name?: string) => {
+      if (!name) return match;
+      const code = NAMED[name] ?? Number(name);
+      return String.fromCodePoint(code < 128 ? PRIVATE_USE + code : code);
+    },
+  );
+}
+
+function revealEntities(svg: SVGSVGElement): void {
+  const texts = document.createTreeWalker(svg, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode()) {
+    const node = texts.currentNode as Text;
+    node.data = node.data.replace(/[\ue000-\ue07f]/g, (hidden) =>
+      String.fromCharCode(Math.max(32, hidden.charCodeAt(0) - PRIVATE_USE)),
+    );
+  }
 }

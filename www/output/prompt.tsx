@@ -3,14 +3,16 @@ import { useEffect, useRef } from "preact/hooks";
 
 export interface PromptProps {
   text: string;
+  /** False leaves the focus where the user is typing. */
+  focus?: boolean;
   /** `null` is the end of input. */
   onAnswer(line: string | null): void;
 }
 
 /** A cell waits in `IO.gets`. */
-export function Prompt({ text, onAnswer }: PromptProps): JSX.Element {
+export function Prompt({ text, focus = true, onAnswer }: PromptProps): JSX.Element {
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => input.current?.focus(), []);
+  useEffect(() => void (focus && input.current?.focus()), []);
   const submit = (event: Event): void => {
     event.preventDefault();
     if (!input.current) return;

@@ -40,7 +40,7 @@ interface Props {
 export function TerminalText({ text, kind }: Props): JSX.Element {
   const terminal = useTerminal(text);
   const [open, setOpen] = useState(false);
-  const all = terminal.lines.at(-1)?.length ? terminal.lines : terminal.lines.slice(0, -1);
+  const all = terminal.lines.slice(0, terminal.lines.findLastIndex((line) => line.length > 0) + 1);
   const long = all.length > FOLD_ABOVE.lines || text.length > FOLD_ABOVE.characters;
   const folded = long && !open;
   const part = kind === "stream" ? all.slice(-FOLDED.lines) : all.slice(0, FOLDED.lines);

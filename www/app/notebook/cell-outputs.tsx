@@ -1,11 +1,12 @@
 import type { JSX } from "preact";
-import { useMemo } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 import type { CellRun } from "../../notebook/controller.ts";
 import type { CodeCellView } from "../../notebook/view.ts";
 import type { OutputHost } from "../../output/host.ts";
 import { Outputs } from "../../output/outputs.tsx";
 import { Prompt } from "../../output/prompt.tsx";
 import { savedOutput } from "../../output/saved.ts";
+import type { Output } from "../../runtime/protocol.ts";
 import { counted } from "../quantities.ts";
 import { attempt } from "../ui/notices.tsx";
 import { evaluate, isCell } from "./commands.ts";
@@ -53,7 +54,11 @@ export function CellOutputs({
     () => cell.savedOutputs.map(savedOutput),
     [JSON.stringify(cell.savedOutputs)],
   );
-  const outputs = run?.outputs ?? saved;
+  // The last outputs stay until there are new ones, so that evaluating again does not shake the page.
+  const shown = useRef<readonly Output[]>([]);
+  const outdated = run !== undefined && !run.result && !run.prompt && run.outputs.length === 0;
+  if (!outdated) shown.current = run?.outputs ?? saved;
+  const outputs = shown.current;
   if (outputs.length === 0 && !run?.prompt && !run?.doctests.length) return null;
 
   // A refused module names the cell that owns it by an id, which the page shows nowhere else.
@@ -63,7 +68,7 @@ export function CellOutputs({
     workspace.focus(cell.id);
   };
   return (
-    <div class="outputs" role="group" aria-label="Output">
+    <div class="outputs" role="group" aria-label="Output" aria-busy={outdated}>
       {!run && <span class="bp-note">Saved output</span>}
       <Outputs outputs={outputs} host={host} />
       {owner && isCell(workspace, owner) && (
@@ -74,7 +79,14 @@ export function CellOutputs({
         </div>
       )}
       {run && run.doctests.length > 0 && <Doctests doctests={run.doctests} />}
-      {run?.prompt && <Prompt key={run.prompt} text={run.prompt.text} onAnswer={answer} />}
+      {run?.prompt && (
+        <Prompt
+          key={run.prompt}
+          text={run.prompt.text}
+          focus={workspace.selected.peek() === cell.id || !document.querySelector(".cm-focused")}
+          onAnswer={answer}
+        />
+      )}
     </div>
   );
 }

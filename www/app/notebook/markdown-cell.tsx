@@ -17,7 +17,10 @@ export function MarkdownCell({ cell }: { cell: MarkdownCellView }): JSX.Element 
   const { id, source } = cell;
   const editor = useRef<Editor>(null);
   const [editing, setEditing] = useState(false);
-  const { selected, attributes } = useStop(id, () => setEditing(true));
+  const { selected, attributes } = useStop(id, () => {
+    setEditing(true);
+    editor.current?.focus();
+  });
   const near = useNear(attributes.ref) || selected;
   useLayoutEffect(() => editor.current?.focus(), [editing]);
   // Closing the editor moves what is below it, so that waits for the click that selected another cell.

@@ -18,6 +18,7 @@ import { Widgets } from "../../output/widgets.ts";
 import type { RuntimeEvent } from "../../runtime/protocol.ts";
 import type { AttachedFile } from "../../storage/notebook-files.ts";
 import type { StoredNotebook } from "../../storage/stored-notebook.ts";
+import { offline, offlineState } from "../offline.ts";
 import { announce, notify } from "../ui/notices.tsx";
 
 export type Panel = "outline" | "files" | "secrets" | "runtime" | "bin";
@@ -159,6 +160,8 @@ export class Workspace {
     this.widgets.receive(event);
 
     if (event.type === "evaluated") {
+      // Not before the first result, which the download would slow.
+      if (offlineState.peek().offline === "idle") offline.cacheAll();
       const outcome =
         event.status === "ok" ? `Evaluated. ${event.result ?? ""}` : `Error. ${event.error}`;
       announce(outcome.slice(0, ANNOUNCED_CHARACTERS));

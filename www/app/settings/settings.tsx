@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { saveFile } from "../../output/bytes.ts";
 import type { Library } from "../../storage/library.ts";
 import { useLibrary, useStored } from "../library.ts";
+import { offline, offlineState } from "../offline.ts";
 import { bytes, counted } from "../quantities.ts";
 import { openDialog } from "../ui/dialog.tsx";
 import { pickFiles } from "../ui/files.tsx";
@@ -19,6 +20,7 @@ export function openSettings(): void {
       <Backup />
       <FileSystems />
       <Secrets />
+      <OfflineUse />
     </div>,
   );
 }
@@ -94,6 +96,38 @@ function Backup(): JSX.Element {
         </span>
       </div>
       {task.failure}
+    </section>
+  );
+}
+
+function OfflineUse(): JSX.Element {
+  const { offline: state, error, update } = offlineState.value;
+  const description = {
+    unsupported:
+      "This browser does not offer it here. It needs HTTPS or localhost, and service workers.",
+    idle: "The rest of Beampad is downloaded after your first result.",
+    caching: "Downloading the rest of Beampad…",
+    ready: "Everything is downloaded: Beampad works without a connection.",
+    failed: `The download stopped: ${error}`,
+  }[state];
+  return (
+    <section>
+      <h3>Offline use</h3>
+      <p class="bp-note" role="status">
+        {description}
+      </p>
+      <div class="bp-row">
+        {(state === "idle" || state === "failed") && (
+          <button class="bp-button" onClick={() => offline.cacheAll()}>
+            Download now
+          </button>
+        )}
+        {update && (
+          <button class="bp-button" onClick={() => offline.applyUpdate()}>
+            Reload into the new version
+          </button>
+        )}
+      </div>
     </section>
   );
 }

@@ -1,4 +1,4 @@
-import { Check, Ellipsis, type IconNode } from "lucide";
+import { Check, Ellipsis, Square, SquareCheck, type IconNode } from "lucide";
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Icon } from "./icon.tsx";
@@ -89,9 +89,9 @@ export function Menu({ label, items, children }: Props): JSX.Element {
 }
 
 function Item({ item, close }: { item: MenuAction; close(): void }): JSX.Element {
-  const icon = item.checked ? Check : item.icon;
-  const role =
-    item.checked === undefined ? "menuitem" : item.choice ? "menuitemradio" : "menuitemcheckbox";
+  const isSwitch = item.checked !== undefined && !item.choice;
+  const icon = isSwitch ? (item.checked ? SquareCheck : Square) : item.checked ? Check : item.icon;
+  const role = isSwitch ? "menuitemcheckbox" : item.choice ? "menuitemradio" : "menuitem";
   const choose = (): void => {
     close();
     item.run();
