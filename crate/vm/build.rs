@@ -5,6 +5,8 @@ use std::fmt::Write;
 use std::path::Path;
 use std::{env, fs, io};
 
+const SLOTS: usize = 4096;
+
 fn collect(folder: &Path, names: &mut BTreeSet<String>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
@@ -25,15 +27,25 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=src");
     let mut found = BTreeSet::new();
     collect(Path::new("src"), &mut found)?;
-    // The booleans come first and differ in one bit, which makes testing and making them cheap.
-    let booleans = ["false", "true"];
-    let names = booleans
-        .into_iter()
-        .chain(found.iter().map(String::as_str).filter(|name| !booleans.contains(name)));
+    // The booleans come first and differ in one bit, which makes testing and making them cheap. The others are placed
+    // by hash, so that a new atom leaves the rest where they are and an incremental build stays short.
+    let mut slots = vec![None; SLOTS];
+    (slots[0], slots[1]) = (Some("false"), Some("true"));
+    for name in found.iter().map(String::as_str).filter(|name| !matches!(*name, "false" | "true")) {
+        let hash =
+            name.bytes().fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(16_777_619))
+                as usize;
+        let free = (0..SLOTS)
+            .map(|step| (hash % SLOTS + step) % SLOTS)
+            .find(|&index| slots[index].is_none());
+        slots[free.ok_or("there are more known atoms than slots")?] = Some(name);
+    }
 
     let (mut table, mut constants, mut arms) = (String::new(), String::new(), String::new());
-    for (index, name) in names.enumerate() {
-        writeln!(table, "\"{name}\",")?;
+    for (index, name) in
+        slots.iter().enumerate().filter_map(|(index, name)| Some((index, (*name)?)))
+    {
+        writeln!(table, "({index}, \"{name}\"),")?;
         writeln!(constants, "pub const A{index}: Term = Term::from_atom_index({index});")?;
         writeln!(arms, "(\"{name}\") => {{ $crate::term::known::A{index} }};")?;
     }
@@ -41,7 +53,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = Path::new(&out);
     fs::write(
         out.join("known_atoms.rs"),
-        format!("pub const NAMES: &[&str] = &[{table}];\n{constants}"),
+        format!(
+            "pub const SLOTS: usize = {SLOTS};\npub const NAMES: &[(u32, &str)] = &[{table}];\n{constants}"
+        ),
     )?;
     fs::write(out.join("atom_macro.rs"), format!("macro_rules! atom {{ {arms} }}"))?;
     Ok(())

@@ -7,8 +7,6 @@ pub type Outcome<T = Term> = Result<T, Fault>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     Error(Term),
-    Exit(Term),
-    Throw(Term),
     /// `badarg`, with the `cause` that OTP's error formatters look for in `error_info`.
     Because(Term),
     /// An exception whose stack trace is settled already; it waits in the process.

@@ -1,76 +1,215 @@
-use crate::code::Callees;
-use crate::fault::Fault;
-use crate::heap::{Generations, Heap, Owned};
-use crate::host::Host;
-use crate::term::{IntoTerm, Pid, Reference, Term};
+//! The VM as a whole: its parts, and how it starts.
 
-pub struct Process {
-    pub pid: Pid,
-    pub memory: Generations,
+use crate::code::{Callees, Loaded, Malformed, Modules, Op, Pc};
+use crate::fault::Fault;
+use crate::heap::{Heap, usage};
+use crate::host::Host;
+use crate::interpreter::{Exception, Registers};
+use crate::port::Ports;
+use crate::process::{Aliases, Flags, Process, ProcessTable, Scheduler, Status, Timers};
+use crate::retired::Retired;
+use crate::term::{IntoTerm, Pid, Reference, Term};
+use crate::{bif, ets, fs, os, persistent};
+use rustc_hash::FxHashMap;
+use std::cell::Cell;
+
+/// What `system_flag/2` sets.
+pub(crate) struct Settings {
+    pub backtrace_depth: usize,
+    /// A pid or a name.
+    pub system_logger: Term,
+    pub default_flags: Flags,
+    /// The flags that only have to be read back.
+    pub others: FxHashMap<Term, Term>,
 }
 
+/// The OTP that the VM runs. Where releases differ, it does as that one does.
+pub(crate) struct Release {
+    pub otp: u32,
+    /// The version of its emulator, such as `13.1.5`.
+    pub erts: String,
+}
+
+impl Release {
+    /// The emulator's arguments name its folder: `-bindir ROOT/erts-VERSION/bin`.
+    fn of(arguments: &[String]) -> Release {
+        let folder = arguments.iter().skip_while(|argument| *argument != "-bindir").nth(1);
+        let erts = folder
+            .and_then(|folder| folder.rsplit('/').find_map(|part| part.strip_prefix("erts-")))
+            .unwrap_or("13.0");
+        let major = erts.split('.').next().and_then(|major| major.parse().ok()).unwrap_or(13u32);
+        Release { otp: major + 12, erts: erts.to_owned() }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Statistics {
+    pub collections: u64,
+    pub words_collected: u64,
+    pub scheduler_wall_time: bool,
+    /// Each total of `statistics/1` when it was last read.
+    pub last_read: FxHashMap<Term, u64>,
+}
+
+/// One VM to a thread: atoms and the count of memory are the thread's.
 pub struct Vm {
-    /// The running process.
+    /// The running process, or between turns the one that ran last.
     pub(crate) process: Box<Process>,
-    pub(crate) host: Box<dyn Host>,
+    /// What the running process has left of its turn.
+    pub(crate) reductions: i32,
+    pub(crate) registers: &'static Registers,
+    /// Meaningful right after [`Fault::Raised`].
+    pub(crate) exception: Exception,
+    /// The entry, and the number of live registers, right after [`Fault::TailCall`].
+    pub(crate) continuation: (Pc, usize),
+    finish: Box<Cell<Op>>,
+
+    pub(crate) processes: ProcessTable,
+    pub(crate) scheduler: Scheduler,
+    pub(crate) timers: Timers,
+    /// Registered names, to pids and ports.
+    pub(crate) names: FxHashMap<Term, Term>,
+    pub(crate) aliases: Aliases,
+    /// Whom each process has ever suspended.
+    pub(crate) suspensions: FxHashMap<Pid, Vec<Pid>>,
+    pub(crate) ports: Ports,
+    pub(crate) next_reference: Reference,
+
     pub(crate) callees: Callees,
-    pub(crate) ets: crate::ets::Tables,
-    pub(crate) persistent: crate::persistent::Terms,
-    pub(crate) files: crate::fs::FileSystem,
-    pub(crate) environment: crate::os::Environment,
+    pub(crate) modules: Modules,
+    pub(crate) retired: Retired,
+
+    pub(crate) ets: ets::Tables,
+    pub(crate) persistent: persistent::Terms,
+    pub(crate) files: fs::FileSystem,
+    pub(crate) environment: os::Environment,
+
+    pub(crate) host: Box<dyn Host>,
+    pub(crate) release: Release,
+    pub(crate) settings: Settings,
+    pub(crate) statistics: Statistics,
+    /// After a kill that may have freed nothing: the use of memory at which to act again.
+    pub(crate) relief_above: usize,
+    pub(crate) halted: Option<i32>,
 }
 
 impl Vm {
     pub fn new(host: Box<dyn Host>) -> Vm {
         let callees = Callees::default();
-        crate::bif::register_all(&callees);
+        bif::register_all(&callees);
+        // Stands in for a running process until `boot` has started real ones.
+        let mut nobody = Process::new(Pid(u64::from(u32::MAX)), Pid(0).term(), Flags::default());
+        nobody.status = Status::Exiting;
         Vm {
-            process: Box::new(Process { pid: Pid(0), memory: Generations::default() }),
-            host,
+            process: Box::new(nobody),
+            reductions: 0,
+            registers: Registers::leak(),
+            exception: Exception::NONE,
+            continuation: (Pc::NOWHERE, 0),
+            finish: Box::new(Cell::new(Op::Finish)),
+            processes: ProcessTable::default(),
+            scheduler: Scheduler::default(),
+            timers: Timers::default(),
+            names: FxHashMap::default(),
+            aliases: Aliases::default(),
+            suspensions: FxHashMap::default(),
+            ports: Ports::default(),
+            next_reference: Reference(1),
             callees,
-            ets: Default::default(),
-            persistent: Default::default(),
-            files: Default::default(),
-            environment: Default::default(),
+            modules: Modules::default(),
+            retired: Retired::default(),
+            ets: ets::Tables::default(),
+            persistent: persistent::Terms::default(),
+            files: fs::FileSystem::default(),
+            environment: os::Environment::default(),
+            host,
+            release: Release::of(&[]),
+            settings: Settings {
+                backtrace_depth: 8,
+                system_logger: atom!("logger"),
+                default_flags: Flags::default(),
+                others: FxHashMap::default(),
+            },
+            statistics: Statistics::default(),
+            relief_above: 0,
+            halted: None,
+        }
+    }
+
+    /// Loads one of the modules that the native BEAM has built in, those of `erts-*/ebin`.
+    pub fn preload(&mut self, beam: &[u8]) -> Result<(), Malformed> {
+        let loaded = Loaded::parse(beam, &self.callees)?;
+        let name = loaded.module().name;
+        // The native BEAM leaves these out too when it is built without sockets.
+        if matches!(name, atom!("prim_socket") | atom!("prim_net") | atom!("socket_registry")) {
+            return Ok(());
+        }
+        if self.modules.current(name).is_some() {
+            return Err(Malformed("the module is loaded already"));
+        }
+        self.modules.preloaded.push(name);
+        self.modules.install(loaded, &self.callees);
+        Ok(())
+    }
+
+    pub fn set_environment_variable(&mut self, name: &str, value: &str) {
+        self.environment.set(name, value);
+    }
+
+    /// Has Erlang's system time taken anew from the host, for a VM that goes on from an image made long ago.
+    pub fn forget_time_offset(&mut self) {
+        self.environment.time_offset = None;
+    }
+
+    pub fn set_memory_limit(&mut self, bytes: usize) {
+        usage::set_limit(bytes);
+    }
+
+    /// Starts `init` with the emulator's arguments, such as `-root` and `-bindir`. Nothing runs until [`Vm::run`].
+    pub fn boot(&mut self, arguments: &[String]) {
+        self.release = Release::of(arguments);
+        let arguments = self.heap().list(arguments.iter().map(String::as_bytes));
+        let init = (atom!("erl_init"), self.heap().list([atom!("init"), arguments]));
+        for (module, arguments) in [init, (atom!("erts_code_purger"), Term::NIL)] {
+            let started = self.spawn(module, atom!("start"), arguments, Flags::default());
+            started
+                .ok()
+                .and_then(|pid| self.find_mut(pid))
+                .expect("a new VM has room for a process")
+                .system = true;
         }
     }
 
     /// The running process's heap.
+    #[inline(always)]
     pub(crate) fn heap(&self) -> &Heap {
         &self.process.memory.young
     }
 
+    #[inline(always)]
     pub(crate) fn build(&self, value: impl IntoTerm) -> Term {
         self.heap().build(value)
     }
 
     /// The error `{name, value}`.
+    #[cold]
     pub(crate) fn error(&self, name: Term, value: impl IntoTerm) -> Fault {
         Fault::Error(self.build((name, value)))
     }
 
-    /// Counts a built-in's work against the running process's turn.
-    pub(crate) fn charge(&mut self, _reductions: usize) {}
+    /// The error for what this VM cannot do, in words that reach the user.
+    pub(crate) fn unsupported(&self, why: &str) -> Fault {
+        self.error(atom!("notsup"), why.as_bytes())
+    }
 
+    #[inline]
     pub(crate) fn new_reference(&mut self) -> Reference {
-        Reference(0)
+        self.next_reference.0 += 1;
+        Reference(self.next_reference.0 - 1)
     }
 
-    pub(crate) fn is_alive(&self, _pid: Pid) -> bool {
-        true
+    /// The return address at the bottom of every stack.
+    pub(crate) fn finish_address(&self) -> Pc {
+        Pc::of(&self.finish)
     }
-
-    /// Copies the message to a process, if it is alive.
-    pub(crate) fn send(&mut self, _to: Pid, _message: Term) {}
-
-    /// Resumes a process whose built-in answered `Fault::Suspend`.
-    pub(crate) fn wake(&mut self, _pid: Pid) {}
-
-    /// Ends a built-in by calling an Erlang function in its place: `Err(vm.tail_call(..))`.
-    pub(crate) fn tail_call(&mut self, _module: Term, _name: Term, _arguments: &[Term]) -> Fault {
-        Fault::TailCall
-    }
-
-    /// Frees a literal once no process refers to it.
-    pub(crate) fn retire(&mut self, _literal: Owned) {}
 }

@@ -7,24 +7,41 @@ mod binary_search;
 mod bitstrings;
 mod buffer;
 mod checksums;
+mod code;
 mod crypto;
+mod dictionary;
 mod ets_objects;
 mod ets_select;
 mod ets_tables;
+mod exceptions;
 mod external;
 mod file;
+mod funs;
 mod identifier_text;
+mod links;
 mod lists;
 mod maps;
 mod math;
+mod messages;
 mod number_text;
 mod open_file;
+mod operators;
 mod os;
 mod packet;
 mod persistent_term;
 mod phash;
+mod ports;
+pub mod process_info;
+mod processes;
 mod re;
 mod registry;
+mod statistics;
+mod system;
+mod system_info;
+mod timers;
+mod tuples;
+mod type_tests;
+
 pub mod time;
 mod unicode;
 mod zlib;
@@ -41,6 +58,22 @@ pub fn register_all(callees: &Callees) {
         crypto::register,
         packet::register,
         zlib::register,
+        code::register,
+        dictionary::register,
+        exceptions::register,
+        funs::register,
+        links::register,
+        messages::register,
+        operators::register,
+        ports::register,
+        process_info::register,
+        processes::register,
+        statistics::register,
+        system::register,
+        system_info::register,
+        timers::register,
+        tuples::register,
+        type_tests::register,
         atom_text::register,
         binary::register,
         binary_search::register,

@@ -1,9 +1,38 @@
+//! Code: from the bytes of a .beam file to instructions, and the table of what is loaded.
+//!
+//! Loading only checks a file and finds its functions. A function is translated when it is first called, and a literal
+//! is decoded when a translated function needs it, because most of what gets loaded never runs.
+
 mod callee;
 mod callees;
+mod chunks;
+mod generic;
+mod lines;
+mod module;
+mod modules;
 pub mod op;
+mod opcode;
+mod operators;
+pub mod specialise;
+mod translate;
 
 pub use callee::{Callee, Lambda};
 pub use callees::Callees;
+pub use chunks::Chunks;
+pub use module::{Body, Function, Loaded, Module};
+pub use modules::{Modules, Site};
 pub use op::{Op, Pc};
 
-pub struct Function;
+/// Why a .beam file, or one of its functions, cannot be loaded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Malformed(pub &'static str);
+
+impl std::fmt::Display for Malformed {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(self.0)
+    }
+}
+
+impl std::error::Error for Malformed {}
+
+type Parsed<T> = Result<T, Malformed>;

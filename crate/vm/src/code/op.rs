@@ -6,7 +6,9 @@
 
 #![allow(unsafe_code)]
 
+pub use super::operators::{FloatOperator, Operator, TypeTest};
 use super::{Callee, Function};
+use crate::heap::Heap;
 use crate::term::Term;
 use std::cell::Cell;
 
@@ -66,10 +68,6 @@ impl Label {
     pub fn between(from: usize, to: usize) -> Label {
         Label((to as i32 - from as i32) * size_of::<Op>() as i32)
     }
-
-    pub fn target(self, from: usize) -> usize {
-        from.wrapping_add_signed(self.0 as isize / size_of::<Op>() as isize)
-    }
 }
 
 /// Where a term is read or written. X registers and constants have fixed addresses, and a Y register is a byte offset
@@ -92,6 +90,11 @@ impl Operand {
         Operand(place.as_ptr() as usize)
     }
 
+    /// A place on a module's heap that holds the term.
+    pub fn constant(heap: &Heap, term: Term) -> Operand {
+        Operand(heap.tuple(&[term]).address().wrapping_add(1) as usize)
+    }
+
     pub fn fixed(self) -> Option<Fixed> {
         (self.0 >= Operand::LOWEST_ADDRESS).then_some(Fixed(self.0))
     }
@@ -104,7 +107,6 @@ impl Operand {
 /// Where a call goes. The cell is filled when the function is first decoded, and again when its module is replaced.
 pub type Entry = &'static Cell<Pc>;
 
-/// The operands of an operator that may allocate. `live` X registers survive a collection after it.
 #[derive(Clone, Copy)]
 pub struct Operands {
     pub fail: Label,
@@ -113,48 +115,11 @@ pub struct Operands {
     pub dst: Operand,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    And,
-    Or,
-    Xor,
-    ShiftLeft,
-    ShiftRight,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum FloatOperator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-}
-
-/// The type tests that are too rare for an instruction each.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum TypeTest {
-    Float,
-    Number,
-    Boolean,
-    Pid,
-    Port,
-    Reference,
-    Binary,
-    Bitstring,
-    Function,
-}
-
 /// A call of a built-in that is allowed in guards.
 pub struct GuardCall {
     pub callee: &'static Callee,
     pub arguments: Box<[Operand]>,
-    /// `None` if the compiler counts on there being no collection.
-    pub live: Option<u16>,
+    pub live: u16,
 }
 
 pub struct MapUpdate {
@@ -202,9 +167,11 @@ pub struct Construction {
     /// Whether the first segment is a binary to append to.
     pub appends: bool,
     /// The number that each segment has in the source, for error messages.
+    /// The instructions of OTP 24 have none.
     pub numbers: Box<[u32]>,
 }
 
+/// `live` is the number of X registers that must survive a collection after the instruction.
 #[derive(Clone, Copy)]
 #[repr(u8)]
 pub enum Op {
@@ -500,6 +467,13 @@ pub enum Op {
         context: Operand,
         bits: Fixed,
     },
+    /// Looks for these very bits some way ahead, and stays where it is.
+    TestBits {
+        fail: Label,
+        context: Operand,
+        offset: u32,
+        bits: Fixed,
+    },
     Skip {
         fail: Label,
         context: Operand,
@@ -654,4 +628,61 @@ pub enum Op {
         live: u16,
         operands: Operands,
     },
+}
+
+impl Op {
+    /// As `live`: the compiler counts on there being no collection.
+    pub const NO_COLLECTION: u16 = u16::MAX;
+
+    /// The one label of an instruction, leaving aside the choices of a selection.
+    pub fn label_mut(&mut self) -> Option<&mut Label> {
+        use Op::*;
+        match self {
+            Jump { to } | NextMessage { to } | Wait { to } | WaitTimeout { to, .. } => Some(to),
+            Try { handler, .. } => Some(handler),
+            PeekMessage { empty, .. } => Some(empty),
+            Arithmetic { operands, .. } | Element { operands } => Some(&mut operands.fail),
+            IsInteger { fail, .. }
+            | IsAtom { fail, .. }
+            | IsList { fail, .. }
+            | IsCons { fail, .. }
+            | IsTuple { fail, .. }
+            | IsMap { fail, .. }
+            | IsType { fail, .. }
+            | IsFunOfArity { fail, .. }
+            | IsTupleOfArity { fail, .. }
+            | IsRecord { fail, .. }
+            | IsLess { fail, .. }
+            | IsNotLess { fail, .. }
+            | IsEqual { fail, .. }
+            | IsExactlyEqual { fail, .. }
+            | IsSame { fail, .. }
+            | IsNotSame { fail, .. }
+            | Select { fail, .. }
+            | SelectBoxed { fail, .. }
+            | SelectArity { fail, .. }
+            | CallGuard { fail, .. }
+            | GetMapElements { fail, .. }
+            | PutMap { fail, .. }
+            | StartMatch { fail, .. }
+            | MatchSmall { fail, .. }
+            | MatchUtf8 { fail, .. }
+            | MatchSegment { fail, .. }
+            | MatchBits { fail, .. }
+            | TestBits { fail, .. }
+            | Skip { fail, .. }
+            | TestRest { fail, .. }
+            | Construct { fail, .. } => Some(fail),
+            _ => None,
+        }
+    }
+}
+
+/// Keeps a table that instructions point at for as long as their function.
+pub(super) fn keep<T: 'static>(tables: &mut Vec<Box<dyn std::any::Any>>, table: T) -> &'static T {
+    let table = Box::new(table);
+    let address = &raw const *table;
+    tables.push(table);
+    // SAFETY: moving a box does not move its contents, and `tables` goes into the body that holds the instructions.
+    unsafe { &*address }
 }

@@ -154,6 +154,30 @@ impl Owned {
         self.block.words
     }
 
+    fn resources(&self) -> impl Iterator<Item = *const OffHeap> {
+        let std::ops::Range { mut start, end } = self.block.range();
+        std::iter::from_fn(move || {
+            while self.has_resources && start < end {
+                let object = start;
+                // SAFETY: the block is a run of whole objects.
+                unsafe {
+                    let header = Header::from_word(*object);
+                    start = object.add(1 + header.map_or(0, Header::raw_words));
+                    if header.is_some_and(|header| header.kind() == Kind::Resource) {
+                        return Some(OffHeap::held_by(object));
+                    }
+                }
+            }
+            None
+        })
+    }
+
+    /// The bytes of the binaries and resources that the term refers to.
+    pub fn off_heap_bytes(&self) -> usize {
+        // SAFETY: each resource object holds a count on what it points at.
+        self.resources().map(|thing| unsafe { &*thing }.bytes()).fold(0, usize::saturating_add)
+    }
+
     pub fn address_range(&self) -> std::ops::Range<usize> {
         self.block.range().start as usize..self.block.range().end as usize
     }
@@ -170,16 +194,7 @@ impl Owned {
 
 impl Drop for Owned {
     fn drop(&mut self) {
-        let std::ops::Range { mut start, end } = self.block.range();
-        while self.has_resources && start < end {
-            // SAFETY: the block is a run of whole objects, and each resource object in it holds one count.
-            unsafe {
-                let header = Header::from_word(*start);
-                if header.is_some_and(|header| header.kind() == Kind::Resource) {
-                    Rc::decrement_strong_count(OffHeap::held_by(start));
-                }
-                start = start.add(1 + header.map_or(0, Header::raw_words));
-            }
-        }
+        // SAFETY: each resource object holds one count.
+        self.resources().for_each(|thing| unsafe { Rc::decrement_strong_count(thing) });
     }
 }

@@ -12,11 +12,12 @@ pub mod usage;
 
 pub use collect::{Collection, Generations, Tracer};
 pub use copy::{Owned, flat_size};
-pub use stack::{CatchMark, Stack};
+pub use stack::Stack;
 
 use crate::term::{Header, OffHeap, Space, Term};
 use std::alloc::Layout;
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::rc::Rc;
@@ -211,6 +212,19 @@ impl Heap {
     /// The bytes of the binaries and resources that this heap refers to.
     pub fn off_heap_bytes(&self) -> usize {
         self.off_heap_bytes.get()
+    }
+
+    /// The address, the size and the count of references of each large binary that this heap refers to.
+    pub fn buffers(&self) -> Vec<(usize, usize, usize)> {
+        let resources = self.resources.borrow();
+        // SAFETY: each listed object holds one count, which `ManuallyDrop` leaves as it is.
+        let things = resources
+            .iter()
+            .map(|&object| ManuallyDrop::new(unsafe { Rc::from_raw(OffHeap::held_by(object)) }));
+        let buffers = things.filter(|thing| matches!(***thing, OffHeap::Buffer(_)));
+        buffers
+            .map(|buffer| (Rc::as_ptr(&buffer) as usize, buffer.bytes(), Rc::strong_count(&buffer)))
+            .collect()
     }
 
     pub fn address_ranges(&self) -> impl Iterator<Item = Range<usize>> {

@@ -114,6 +114,13 @@ impl Stack {
         self.words_mut()[0] = Term::return_address(pc);
     }
 
+    /// The top of the stack must be one.
+    pub fn pop_return_address(&mut self) -> Pc {
+        let address = self.words()[0].code_pointer();
+        self.pop(1);
+        address
+    }
+
     pub fn pop(&mut self, words: usize) {
         self.words_mut()[..words].fill(Term::NIL);
         self.pointer = self.pointer.wrapping_add(words);

@@ -19,12 +19,15 @@ struct Table {
 
 impl Table {
     fn new() -> Table {
-        let atoms = known::NAMES
-            .iter()
-            .zip(0..)
-            .map(|(&name, index)| (name, Term::from_atom_index(index)))
-            .collect();
-        Table { names: known::NAMES.to_vec(), atoms }
+        let mut names = vec![""; known::SLOTS];
+        known::NAMES.iter().for_each(|&(index, name)| names[index as usize] = name);
+        Table {
+            names,
+            atoms: known::NAMES
+                .iter()
+                .map(|&(index, name)| (name, Term::from_atom_index(index)))
+                .collect(),
+        }
     }
 }
 
@@ -33,7 +36,7 @@ thread_local! {
 }
 
 pub fn atom_count() -> usize {
-    TABLE.with_borrow(|table| table.names.len())
+    TABLE.with_borrow(|table| table.atoms.len())
 }
 
 impl Term {
@@ -47,7 +50,7 @@ impl Term {
             if let Some(&atom) = table.atoms.get(name) {
                 return Ok(atom);
             }
-            if table.names.len() >= limits::ATOMS || name.chars().count() > limits::ATOM_CHARACTERS
+            if table.atoms.len() >= limits::ATOMS || name.chars().count() > limits::ATOM_CHARACTERS
             {
                 return Err(SYSTEM_LIMIT);
             }

@@ -27,6 +27,10 @@ impl<'a> BitWriter<'a> {
         }
     }
 
+    pub fn zeros(&mut self, len: usize) {
+        self.position += len;
+    }
+
     #[inline]
     pub fn bytes(&mut self, bytes: &[u8]) {
         if self.position.is_multiple_of(8) {

@@ -47,7 +47,7 @@ pub use compare::ExactKey;
 pub use convert::{Atom, Bytes, FromTerm, IntoTerm, Tuple};
 pub use fun::Fun;
 pub use identifier::{Foreign, ForeignKind, Pid, Port, Reference};
-pub use list::{ListBuilder, ListIter};
+pub use list::ListBuilder;
 pub use map::Map;
 pub use object::{Header, Kind};
 pub(crate) use resource::OffHeap;

@@ -1,0 +1,77 @@
+//! The VM's host in a browser or in Node. Output and requests wait here until the driver collects them, so the VM holds
+//! no JavaScript object and its memory alone is an image of it.
+
+use beampad_vm::Host;
+use js_sys::Date;
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::rc::Rc;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = performance, js_name = now)]
+    fn performance_now() -> f64;
+
+    #[wasm_bindgen(js_namespace = crypto, js_name = getRandomValues)]
+    fn get_random_values(buffer: &mut [u8]);
+}
+
+/// `getRandomValues` refuses to fill more at once.
+const RANDOM_BYTES_PER_CALL: usize = 1 << 16;
+
+#[derive(Default)]
+pub struct Shared {
+    pub output: RefCell<VecDeque<(u32, Vec<u8>)>>,
+    pub requests: RefCell<Vec<String>>,
+    /// The latest monotonic time, and what is added to the platform's clock to get it.
+    latest: Cell<u64>,
+    shift: Cell<i64>,
+}
+
+impl Shared {
+    /// Makes monotonic time go on from its latest value, whatever the platform's clock says now.
+    pub fn align_clock(&self) {
+        self.shift.set(self.latest.get() as i64 - platform_time());
+    }
+}
+
+fn platform_time() -> i64 {
+    (performance_now() * 1e6) as i64
+}
+
+pub struct WasmHost(pub Rc<Shared>);
+
+impl Host for WasmHost {
+    fn monotonic_time(&self) -> u64 {
+        // Browsers coarsen their clocks. Counting up in between keeps successive readings distinct.
+        let now =
+            ((platform_time() + self.0.shift.get()).max(0) as u64).max(self.0.latest.get() + 1);
+        self.0.latest.set(now);
+        now
+    }
+
+    fn system_time(&self) -> i64 {
+        Date::now() as i64 * 1_000_000
+    }
+
+    fn utc_offset(&self, unix_seconds: i64) -> i32 {
+        (-60.0 * Date::new(&(unix_seconds as f64 * 1000.0).into()).get_timezone_offset()) as i32
+    }
+
+    fn random(&mut self, buffer: &mut [u8]) {
+        buffer.chunks_mut(RANDOM_BYTES_PER_CALL).for_each(get_random_values);
+    }
+
+    fn write(&mut self, descriptor: u32, bytes: &[u8]) {
+        let mut output = self.0.output.borrow_mut();
+        match output.back_mut() {
+            Some((last, pending)) if *last == descriptor => pending.extend(bytes),
+            _ => output.push_back((descriptor, bytes.to_vec())),
+        }
+    }
+
+    fn request(&mut self, path: &str) {
+        self.0.requests.borrow_mut().push(path.to_owned());
+    }
+}

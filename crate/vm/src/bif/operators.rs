@@ -1,0 +1,78 @@
+//! The operators as functions, and the built-ins that round and convert numbers.
+
+use super::Registry;
+use crate::Vm;
+use crate::fault::{BADARG, BADARITH, Outcome};
+use crate::heap::Heap;
+use crate::term::{Term, arithmetic};
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+
+pub fn register(bifs: &mut Registry) {
+    type Binary = fn(&Heap, Term, Term) -> Outcome;
+    let binary: [(&str, Binary); _] = [
+        ("+", arithmetic::add),
+        ("-", arithmetic::subtract),
+        ("*", arithmetic::multiply),
+        ("/", arithmetic::float_divide),
+        ("div", arithmetic::divide),
+        ("rem", arithmetic::remainder),
+        ("band", arithmetic::and),
+        ("bor", arithmetic::or),
+        ("bxor", arithmetic::xor),
+        ("bsl", arithmetic::shift_left),
+        ("bsr", arithmetic::shift_right),
+    ];
+    for (name, operator) in binary {
+        bifs.add(name, move |vm: &mut Vm, a: Term, b: Term| operator(vm.heap(), a, b));
+    }
+    bifs.add("+", |_: &mut Vm, a: Term| if a.is_number() { Ok(a) } else { Err(BADARITH) })
+        .add("-", |vm: &mut Vm, a: Term| arithmetic::negate(vm.heap(), a))
+        .add("bnot", |vm: &mut Vm, a: Term| arithmetic::not(vm.heap(), a));
+
+    bifs.add("=:=", |_: &mut Vm, a: Term, b: Term| Ok(a.exact_eq(b)))
+        .add("=/=", |_: &mut Vm, a: Term, b: Term| Ok(!a.exact_eq(b)))
+        .add("==", |_: &mut Vm, a: Term, b: Term| Ok(a.loose_eq(b)))
+        .add("/=", |_: &mut Vm, a: Term, b: Term| Ok(!a.loose_eq(b)))
+        .add("<", |_: &mut Vm, a: Term, b: Term| Ok(a.compare(b).is_lt()))
+        .add("=<", |_: &mut Vm, a: Term, b: Term| Ok(a.compare(b).is_le()))
+        .add(">", |_: &mut Vm, a: Term, b: Term| Ok(a.compare(b).is_gt()))
+        .add(">=", |_: &mut Vm, a: Term, b: Term| Ok(a.compare(b).is_ge()))
+        .add("min", |_: &mut Vm, a: Term, b: Term| Ok(if a.compare(b).is_gt() { b } else { a }))
+        .add("max", |_: &mut Vm, a: Term, b: Term| Ok(if a.compare(b).is_lt() { b } else { a }));
+
+    bifs.add("and", |_: &mut Vm, a: bool, b: bool| Ok(a & b))
+        .add("or", |_: &mut Vm, a: bool, b: bool| Ok(a | b))
+        .add("xor", |_: &mut Vm, a: bool, b: bool| Ok(a ^ b))
+        .add("not", |_: &mut Vm, a: bool| Ok(!a));
+
+    bifs.add("abs", abs)
+        .add("float", |_: &mut Vm, number: Term| number.to_f64().ok_or(BADARG))
+        .add("trunc", |vm: &mut Vm, number: Term| to_integer(vm, number, f64::trunc))
+        .add("round", |vm: &mut Vm, number: Term| to_integer(vm, number, f64::round))
+        .add("floor", |vm: &mut Vm, number: Term| to_integer(vm, number, f64::floor))
+        .add("ceil", |vm: &mut Vm, number: Term| to_integer(vm, number, f64::ceil));
+
+    bifs.module("erts_internal")
+        .add("cmp_term", |_: &mut Vm, a: Term, b: Term| Ok(a.compare_exact(b) as i32));
+}
+
+fn abs(vm: &mut Vm, number: Term) -> Outcome {
+    match number.as_float() {
+        Some(float) => Ok(vm.build(float.abs())),
+        None if !number.is_integer() => Err(BADARG),
+        None if number.compare(Term::small(0)).is_lt() => arithmetic::negate(vm.heap(), number),
+        None => Ok(number),
+    }
+}
+
+fn to_integer(vm: &Vm, number: Term, round: fn(f64) -> f64) -> Outcome {
+    if number.is_integer() {
+        return Ok(number);
+    }
+    let whole = round(number.decode()?);
+    if whole.abs() < 2f64.powi(63) {
+        return Ok(vm.build(whole as i64));
+    }
+    vm.heap().bigint(&BigInt::from_f64(whole).ok_or(BADARG)?)
+}

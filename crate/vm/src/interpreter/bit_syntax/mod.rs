@@ -1,0 +1,7 @@
+//! The bit syntax.
+
+mod construct;
+mod half;
+mod matching;
+
+pub use matching::{has_bits, has_rest, take_utf8};

@@ -1,0 +1,314 @@
+//! The instructions, and the cases of instructions, that the loop does not handle in line.
+//!
+//! Each gives the address to go on at, or [`Pc::NOWHERE`] if the turn is over.
+
+use super::bit_syntax;
+use super::dispatch::element;
+use crate::Vm;
+use crate::bif::Arguments;
+use crate::code::op::{GuardCall, Label, Operand, Operands, Operator};
+use crate::code::{Op, Pc};
+use crate::fault::{BADARG, BADARITH, Fault};
+use crate::heap::Collection;
+use crate::process::Status;
+use crate::term::Term;
+use std::cell::Cell;
+
+#[inline(never)]
+pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
+    vm.process.pc = pc;
+    let x = &vm.registers.x;
+    let branch = |passed: bool, fail: Label| if passed { pc.next() } else { pc.jump(fail) };
+    let context = |vm: &Vm, operand: Operand| vm.read(operand).as_match_context();
+    match *op {
+        Op::Decode { function } => vm.decode(function),
+        Op::Undefined { callee } => vm.call_undefined(callee),
+        Op::Builtin { callee } => vm.call_builtin(callee, None),
+        Op::CallBuiltin { callee } => vm.call_builtin(callee, Some(pc.next())),
+        Op::Finish => vm.finish(atom!("normal")),
+        Op::CallFun { arity, fun } | Op::TailCallFun { arity, fun, .. } => {
+            let fault = vm.bad_call(vm.read(fun), arity.into());
+            vm.fail(fault)
+        }
+        Op::Apply { arity } => vm.apply(arity.into(), None),
+        Op::TailApply { arity, frame } => vm.apply(arity.into(), Some(frame.into())),
+        Op::Allocate { frame } => {
+            if vm.process.stack.reserve(frame.into()) {
+                pc
+            } else {
+                vm.finish(vm.memory_limit_reason())
+            }
+        }
+        Op::TestHeap { live, words } => {
+            // A new process has no heap yet, and nothing to collect.
+            if vm.heap().capacity() > 0 {
+                vm.collect(live.into(), &mut []);
+            }
+            vm.heap().reserve(words as usize);
+            vm.proceed(pc.next())
+        }
+
+        Op::UpdateRecord { tuple, dst, changes } => {
+            let updated =
+                vm.heap().tuple_like(vm.read(tuple).as_tuple().unwrap_or_default(), |elements| {
+                    changes
+                        .iter()
+                        .for_each(|&(index, value)| elements[index as usize] = vm.read(value));
+                });
+            vm.deliver(updated, dst, Op::NO_COLLECTION)
+        }
+        Op::IsFunOfArity { fail, value, arity } => {
+            let actual = vm.read(value).as_fun().map(|fun| Term::small(fun.callee.arity as i64));
+            branch(actual == Some(vm.read(arity)), fail)
+        }
+        Op::SelectBoxed { fail, value, choices } => pc.jump(
+            choices
+                .iter()
+                .find(|choice| choice.0.exact_eq(vm.read(value)))
+                .map_or(fail, |choice| choice.1),
+        ),
+
+        Op::Add { live, operands } => vm.arithmetic(Operator::Add, live, operands),
+        Op::Subtract { live, operands } => vm.arithmetic(Operator::Subtract, live, operands),
+        Op::Arithmetic { operator, live, operands } => vm.arithmetic(operator, live, operands),
+        Op::Element { operands: Operands { fail, a, b, dst } } => {
+            match element(vm.read(a), vm.read(b)) {
+                Some(element) => vm.deliver(element, dst, Op::NO_COLLECTION),
+                None => vm.fail_guard(fail, atom!("element"), &[vm.read(a), vm.read(b)], BADARG),
+            }
+        }
+        Op::CallGuard { fail, dst, call } => vm.call_guard(fail, dst, call),
+
+        Op::FloatLoad { register, src } => match vm.read(src).to_f64() {
+            Some(value) => vm.set_float(register, value),
+            None => vm.fail(BADARITH),
+        },
+        Op::FloatMove { src, dst } => vm.set_float(dst, vm.registers.float[usize::from(src)].get()),
+        Op::FloatNegate { src, dst } => {
+            vm.set_float(dst, -vm.registers.float[usize::from(src)].get())
+        }
+        Op::FloatArithmetic { .. } => vm.fail(BADARITH),
+
+        Op::PutMap { live, fail, map, dst, update } => match vm.put_map(vm.read(map), update) {
+            Ok(map) => vm.deliver(map, dst, live),
+            Err(fault) => vm.fail_to(fail, |_| fault),
+        },
+
+        Op::StartMatch { live, fail, src, dst } => match vm.heap().match_context(vm.read(src)) {
+            Some(context) => vm.deliver(context, dst, live),
+            None => vm.fail_to(fail, |_| BADARG),
+        },
+        Op::MatchSegment { live, fail, context: operand, dst, segment } => {
+            match context(vm, operand).and_then(|context| vm.take_segment(context, segment)) {
+                Some(value) => vm.deliver(value, dst, live),
+                None => pc.jump(fail),
+            }
+        }
+        Op::MatchBits { fail, context: operand, bits } => {
+            let matched = context(vm, operand).zip(vm.read(Operand(bits.0)).as_bits()).and_then(
+                |(context, bits)| {
+                    bit_syntax::has_bits(context, 0, bits).then(|| context.take(bits.len()))
+                },
+            );
+            branch(matched.is_some(), fail)
+        }
+        Op::TestBits { fail, context: operand, offset, bits } => {
+            let operands = context(vm, operand).zip(vm.read(Operand(bits.0)).as_bits());
+            branch(
+                operands.is_some_and(|(context, bits)| {
+                    bit_syntax::has_bits(context, offset as usize, bits)
+                }),
+                fail,
+            )
+        }
+        Op::Skip { fail, context: operand, size } => {
+            let skipped = context(vm, operand)
+                .and_then(|context| context.take(vm.size_to_take(context, *size)?));
+            branch(skipped.is_some(), fail)
+        }
+        Op::GetRest { live, context: operand, dst } => {
+            let rest = context(vm, operand)
+                .map_or(vm.read(operand), |context| context.rest_term(vm.heap()));
+            vm.deliver(rest, dst, live)
+        }
+        Op::Construct { live, fail, dst, construction } => match vm.construct(construction) {
+            Ok(bitstring) => vm.deliver(bitstring, dst, live),
+            Err(error) => vm.fail_to(fail, |vm| vm.construction_error(construction, error)),
+        },
+
+        Op::TryCase { slot } => {
+            vm.write(Operand(slot.0), Term::NIL);
+            x[0].set(x[3].get());
+            pc.next()
+        }
+        Op::CatchEnd { slot } => {
+            vm.write(Operand(slot.0), Term::NIL);
+            if x[0].get() != Term::NONE {
+                return pc.next();
+            }
+            vm.deliver(vm.caught_value(x[3].get(), x[1].get(), x[2].get()), Operand::at(&x[0]), 0)
+        }
+        Op::BuildStacktrace => vm.deliver(vm.stacktrace(x[0].get()), Operand::at(&x[0]), 0),
+        Op::Reraise { trace, reason } => vm.reraise(None, vm.read(reason), vm.read(trace)),
+        Op::RawRaise => match x[0].get() {
+            class @ (atom!("error") | atom!("exit") | atom!("throw")) => {
+                vm.reraise(Some(class), x[1].get(), x[2].get())
+            }
+            _ => vm.deliver(atom!("badarg"), Operand::at(&x[0]), Op::NO_COLLECTION),
+        },
+        Op::FunctionClause { arity } => {
+            let arguments = vm.heap().list(vm.registers.first(arity.into()));
+            let fault = vm.raise_here(atom!("function_clause"), Some(arguments), Term::NIL);
+            vm.fail(fault)
+        }
+        Op::Mismatch { name, value } => vm.fail(vm.error(vm.read(Operand(name.0)), vm.read(value))),
+        Op::Error { reason } => vm.fail(Fault::Error(vm.read(Operand(reason.0)))),
+
+        Op::PeekMessage { empty, dst } => {
+            let message = vm.process.mailbox.peek();
+            branch(message.inspect(|&message| vm.write(dst, message)).is_some(), empty)
+        }
+        Op::NextMessage { to } => {
+            vm.process.mailbox.advance();
+            vm.reductions -= 1;
+            if vm.reductions > 0 { pc.jump(to) } else { vm.pause(pc.jump(to), 0) }
+        }
+        Op::RemoveMessage => {
+            vm.process.mailbox.remove();
+            vm.end_receive();
+            pc.next()
+        }
+        Op::SkipOlderMessages { reference } => {
+            if let Some(reference) = vm.read(reference).as_plain_reference() {
+                vm.process.mailbox.skip_older_than(reference);
+            }
+            pc.next()
+        }
+        Op::Wait { to } => vm.wait(pc.jump(to)),
+        Op::WaitTimeout { to, time } => match vm.has_timed_out(vm.read(time)) {
+            Ok(true) => pc.next(),
+            Ok(false) => vm.wait(pc.jump(to)),
+            Err(fault) => {
+                vm.end_receive();
+                vm.fail(fault)
+            }
+        },
+        Op::Timeout => {
+            vm.end_receive();
+            pc.next()
+        }
+
+        _ => unreachable!("the loop handles every case of the other instructions"),
+    }
+}
+
+impl Vm {
+    /// Ends the turn, to go on at `pc` with this many X registers.
+    pub(super) fn pause(&mut self, pc: Pc, live: usize) -> Pc {
+        self.process.pc = pc;
+        self.process.saved.extend(self.registers.first(live));
+        Pc::NOWHERE
+    }
+
+    fn wait(&mut self, pc: Pc) -> Pc {
+        self.process.status = Status::Receiving;
+        self.pause(pc, 0)
+    }
+
+    pub(super) fn finish(&mut self, reason: Term) -> Pc {
+        self.kill(self.process.pid, reason);
+        Pc::NOWHERE
+    }
+
+    /// Goes on at `pc`, unless the process has just been killed.
+    #[inline]
+    pub(super) fn proceed(&self, pc: Pc) -> Pc {
+        if self.process.status == Status::Exiting { Pc::NOWHERE } else { pc }
+    }
+
+    /// Stores the result of the present instruction, collecting first if making it filled the heap.
+    #[inline]
+    fn deliver(&mut self, mut value: Term, dst: Operand, live: u16) -> Pc {
+        let next = self.process.pc.next();
+        if self.heap().wants_collection.get() && live != Op::NO_COLLECTION {
+            self.collect(live.into(), std::slice::from_mut(&mut value));
+            self.write(dst, value);
+            return self.proceed(next);
+        }
+        self.write(dst, value);
+        next
+    }
+
+    /// Collects the running process's heap. The roots beyond its own are some X registers and `extra`.
+    #[inline(never)]
+    pub(super) fn collect(&mut self, live: usize, extra: &mut [Term]) {
+        let registers = self.registers;
+        self.collect_running(Collection::Usual, |tracer| {
+            for register in &registers.x[..live] {
+                let mut term = register.get();
+                tracer.trace(&mut term);
+                register.set(term);
+            }
+            tracer.trace_all(extra);
+        });
+    }
+
+    fn set_float(&self, register: u16, value: f64) -> Pc {
+        self.registers.float[usize::from(register)].set(value);
+        self.process.pc.next()
+    }
+
+    /// Jumps to the failure label, or raises if there is none.
+    #[inline]
+    fn fail_to(&mut self, fail: Label, fault: impl FnOnce(&mut Vm) -> Fault) -> Pc {
+        if fail != Label::RAISE {
+            return self.process.pc.jump(fail);
+        }
+        let fault = fault(self);
+        self.fail(fault)
+    }
+
+    fn fail_guard(&mut self, fail: Label, name: Term, arguments: &[Term], fault: Fault) -> Pc {
+        self.fail_to(fail, |vm| {
+            vm.blame_builtin(atom!("erlang"), name, vm.heap().list(arguments), fault)
+        })
+    }
+
+    #[inline]
+    fn arithmetic(
+        &mut self,
+        operator: Operator,
+        live: u16,
+        Operands { fail, a, b, dst }: Operands,
+    ) -> Pc {
+        let (a, b) = (self.read(a), self.read(b));
+        match operator.apply(self.heap(), a, b) {
+            Ok(result) => {
+                self.charge(result.header().map_or(0, |header| header.size() / 8));
+                self.deliver(result, dst, live)
+            }
+            Err(fault) => self.fail_guard(fail, operator.name(), &[a, b], fault),
+        }
+    }
+
+    #[inline]
+    fn call_guard(&mut self, fail: Label, dst: Operand, call: &GuardCall) -> Pc {
+        let arguments: Arguments = [const { Cell::new(Term::NIL) }; _];
+        arguments
+            .iter()
+            .zip(&call.arguments)
+            .for_each(|(argument, &operand)| argument.set(self.read(operand)));
+        match call.callee.bif.map_or(Err(BADARG), |bif| bif(self, &arguments)) {
+            Ok(result) => self.deliver(result, dst, call.live),
+            Err(fault) => {
+                let arguments = arguments.map(Cell::into_inner);
+                self.fail_guard(
+                    fail,
+                    call.callee.name.get(),
+                    &arguments[..call.arguments.len()],
+                    fault,
+                )
+            }
+        }
+    }
+}

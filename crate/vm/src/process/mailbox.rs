@@ -1,0 +1,70 @@
+//! The mailbox. Its messages are on the process's heap.
+//!
+//! Each is stamped with the number of the next reference to be made. A message cannot hold a reference newer than
+//! itself, so a `receive` that waits for one finds its place by binary search, however long the queue is.
+
+use crate::term::{Reference, Term};
+use std::collections::VecDeque;
+
+#[derive(Default)]
+pub struct Mailbox {
+    messages: VecDeque<(Term, Reference)>,
+    /// The first message that the present `receive` has not turned down.
+    cursor: usize,
+}
+
+impl Mailbox {
+    #[inline]
+    pub fn push(&mut self, message: Term, next_reference: Reference) {
+        self.messages.push_back((message, next_reference));
+    }
+
+    #[inline]
+    pub fn peek(&self) -> Option<Term> {
+        self.messages.get(self.cursor).map(|entry| entry.0)
+    }
+
+    #[inline]
+    pub fn advance(&mut self) {
+        self.cursor += 1;
+    }
+
+    /// Takes out the message at the cursor.
+    #[inline]
+    pub fn remove(&mut self) {
+        if self.cursor == 0 {
+            self.messages.pop_front();
+        } else {
+            self.messages.remove(self.cursor);
+        }
+    }
+
+    #[inline]
+    pub fn rewind(&mut self) {
+        self.cursor = 0;
+    }
+
+    fn first_newer_than(&self, reference: Reference) -> usize {
+        self.messages.partition_point(|entry| entry.1 <= reference)
+    }
+
+    pub fn skip_older_than(&mut self, reference: Reference) {
+        self.cursor = self.first_newer_than(reference);
+    }
+
+    /// Takes out the first message of a monitor.
+    pub fn flush_down(&mut self, monitor: Reference) {
+        let is_down = |message: Term| matches!(message.as_tuple(), Some(&[_, id, _, _, _]) if id == monitor.term());
+        let index = (self.first_newer_than(monitor)..self.messages.len())
+            .find(|&index| is_down(self.messages[index].0));
+        index.and_then(|index| self.messages.remove(index));
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Term> {
+        self.messages.iter().map(|entry| entry.0)
+    }
+
+    pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        self.messages.iter_mut().map(|entry| &mut entry.0)
+    }
+}

@@ -1,0 +1,154 @@
+//! Collecting a process's heap, and holding processes and the VM to their memory limits.
+
+use super::{Process, Status};
+use crate::Vm;
+use crate::heap::{Collection, Tracer, WORD, usage};
+use crate::term::Term;
+
+impl Process {
+    pub fn collect(&mut self, kind: Collection, more_roots: impl FnOnce(&mut Tracer)) {
+        let kind = self.requested_collection.take().unwrap_or(kind);
+        self.memory.collect(kind, |tracer| {
+            more_roots(tracer);
+            tracer.trace_all(self.stack.words_mut());
+            tracer.trace_all(&mut self.saved);
+            tracer.trace(&mut self.exit_reason);
+            self.mailbox
+                .terms_mut()
+                .chain(self.dictionary.terms_mut())
+                .for_each(|term| tracer.trace(term));
+        });
+        self.stack.shrink();
+    }
+
+    /// Has the running process collected as soon as the present built-in returns.
+    pub fn request_collection(&mut self, kind: Collection) {
+        self.requested_collection = Some(kind);
+        self.memory.young.wants_collection.set(true);
+    }
+
+    /// Every term that a process between turns holds, and some that are dead.
+    pub fn for_each_term(&self, mut visit: impl FnMut(Term)) {
+        self.memory.young.for_each_term(&mut visit);
+        self.memory.old.for_each_term(&mut visit);
+        let roots =
+            self.stack.words().iter().chain(&self.saved).copied().chain(self.mailbox.iter());
+        roots.chain(self.dictionary.iter().flat_map(<[Term; 2]>::from)).for_each(visit);
+    }
+
+    /// Of its heaps and its stack.
+    pub fn words(&self) -> usize {
+        self.memory.capacity() + self.stack.capacity()
+    }
+
+    /// With the binaries that it holds, which others may hold too.
+    fn footprint(&self) -> usize {
+        let off_heap =
+            self.memory.young.off_heap_bytes().saturating_add(self.memory.old.off_heap_bytes());
+        off_heap.saturating_add(self.words() * WORD)
+    }
+}
+
+impl Vm {
+    pub(crate) fn memory_limit_reason(&self) -> Term {
+        self.build((atom!("memory_limit"), usage::limit()))
+    }
+
+    /// The process is killed if it is over its own limit, or is what keeps the VM over the VM's.
+    pub(crate) fn collect_running(
+        &mut self,
+        kind: Collection,
+        mut more_roots: impl FnMut(&mut Tracer),
+    ) {
+        let before = self.process.memory.young.used();
+        self.process.collect(kind, &mut more_roots);
+        self.statistics.collections += 1;
+        self.statistics.words_collected += before as u64;
+        self.charge(before / 256);
+
+        let own = self.process.flags.max_heap_size;
+        let over_own = |process: &Process| {
+            own.words > 0
+                && process.memory.old.used() + process.stack.depth() + process.memory.young.used()
+                    > own.words
+        };
+        let hogging =
+            |process: &Process| usage::is_over_limit() && process.footprint() > usage::limit() / 2;
+        if !over_own(&self.process) && !hogging(&self.process) {
+            return;
+        }
+        self.process.collect(Collection::Compacting, more_roots);
+        if over_own(&self.process) {
+            self.exceed_heap_limit();
+        } else if is_tight() && self.process.footprint() > usage::limit() / 2 {
+            self.kill(self.process.pid, self.memory_limit_reason());
+        }
+    }
+
+    fn exceed_heap_limit(&mut self) {
+        let (pid, limit) = (self.process.pid, self.process.flags.max_heap_size);
+        if limit.log {
+            let format = "     Process:          ~p~n     Context:          maximum heap size reached~n     \
+                          Max Heap Size:    ~p~n     Total Heap Size:  ~p~n     Kill:             ~p~n     \
+                          Error Logger:     ~p~n     Message Queue Len: ~p~n     GC Info:          ~p~n";
+            let [most, size, queue] =
+                [limit.words, self.process.words(), self.process.mailbox.iter().len()]
+                    .map(|n| self.build(n));
+            let info = crate::bif::process_info::collection_info(self.heap(), &self.process);
+            self.log_error(
+                format,
+                &[pid.term(), most, size, Term::boolean(limit.kill), atom!("true"), queue, info],
+            );
+        }
+        if limit.kill {
+            self.kill(pid, atom!("killed"));
+        }
+    }
+
+    /// Between turns: frees the literals that are due, and acts if the VM is over its limit.
+    #[inline]
+    pub(super) fn tend_memory(&mut self) {
+        if self.retired.is_due() {
+            self.free_retired();
+        }
+        if usage::is_over_limit() && usage::total() > self.relief_above {
+            self.relieve_memory();
+        }
+    }
+
+    /// Collects everything. If that is not enough, kills the process that holds the most if it holds much, and else
+    /// the one that ran last, which is then most likely filling the memory with processes, files or persistent terms.
+    #[inline(never)]
+    fn relieve_memory(&mut self) {
+        let pids: Vec<_> = self.all_processes().map(|process| process.pid).collect();
+        for pid in pids {
+            self.find_mut(pid)
+                .into_iter()
+                .for_each(|process| process.collect(Collection::Compacting, |_| {}));
+        }
+        self.free_retired();
+        self.relief_above = 0;
+        if !is_tight() {
+            return;
+        }
+        let holdings = self.all_processes().filter(|process| !process.system);
+        let holdings = holdings.map(|process| {
+            (process.footprint().saturating_add(self.ets.bytes_owned_by(process.pid)), process.pid)
+        });
+        match holdings.max().filter(|&(bytes, _)| bytes > usage::limit() / 8) {
+            Some((_, largest)) => self.kill(largest, self.memory_limit_reason()),
+            None => {
+                // Killing may free nothing then, so the others get some room to go on in.
+                self.relief_above = usage::total() + usage::limit() / 16;
+                if self.process.status != Status::Exiting && !self.process.system {
+                    self.kill(self.process.pid, self.memory_limit_reason());
+                }
+            }
+        }
+    }
+}
+
+/// So near the limit that going on would mean one full collection after another.
+fn is_tight() -> bool {
+    usage::total() > usage::limit() - usage::limit() / 8
+}

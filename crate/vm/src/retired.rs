@@ -1,0 +1,95 @@
+//! Purged modules and replaced persistent terms.
+//!
+//! Processes may still point at their literals. Rather than have every process copy those out at each purge, the VM
+//! waits until enough has piled up, looks through all heaps once, and frees what nobody points at.
+
+use crate::Vm;
+use crate::code::Loaded;
+use crate::heap::{Owned, WORD, usage};
+use crate::term::{Space, Term};
+use std::ops::Range;
+
+const LEAST_PILE: usize = 4 << 20;
+
+enum Item {
+    Module(Loaded),
+    Term(Owned),
+}
+
+impl Item {
+    fn addresses(&self) -> Vec<Range<usize>> {
+        match self {
+            Item::Module(loaded) => {
+                let module = loaded.module();
+                module.heap.address_ranges().chain(module.code_addresses()).collect()
+            }
+            Item::Term(term) => vec![term.address_range()],
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Retired {
+    items: Vec<Item>,
+    /// Of the items that came since the last look.
+    new_bytes: usize,
+}
+
+impl Retired {
+    /// A look takes time in proportion to all memory, so the pile has to be in proportion too.
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        self.new_bytes > LEAST_PILE && self.new_bytes > usage::total() / 4
+    }
+}
+
+impl Vm {
+    /// Frees a literal once no process refers to it.
+    pub(crate) fn retire(&mut self, literal: Owned) {
+        self.retired.new_bytes +=
+            literal.words() * WORD + literal.off_heap_bytes() + size_of::<Item>();
+        self.retired.items.push(Item::Term(literal));
+    }
+
+    /// The module must be out of the table of modules.
+    pub(crate) fn retire_module(&mut self, loaded: Loaded) {
+        self.modules.disconnect(loaded.module());
+        self.retired.new_bytes += loaded.module().bytes();
+        self.retired.items.push(Item::Module(loaded));
+    }
+
+    /// Only between turns, when every term is in some process.
+    #[inline(never)]
+    pub(crate) fn free_retired(&mut self) {
+        let items = std::mem::take(&mut self.retired).items;
+        let numbered = items.iter().enumerate().flat_map(|(index, item)| {
+            item.addresses().into_iter().map(move |range| (range, index))
+        });
+        let mut ranges: Vec<_> = numbered.filter(|(range, _)| !range.is_empty()).collect();
+        ranges.sort_unstable_by_key(|(range, _)| range.start);
+
+        let mut in_use = vec![false; items.len()];
+        let mut mark = |address: usize| {
+            let (range, index) =
+                ranges[..ranges.partition_point(|(range, _)| range.start <= address)].last()?;
+            range.contains(&address).then(|| in_use[*index] = true)
+        };
+        for process in self.all_processes().filter(|_| !items.is_empty()) {
+            process.for_each_term(|term: Term| {
+                if !term.is_immediate() && term.is_in(Space::Literal as u64) {
+                    mark(term.address() as usize);
+                }
+            });
+            for pc in process.stack.return_addresses().chain([process.pc]) {
+                mark(pc.address());
+            }
+        }
+        for (item, in_use) in items.into_iter().zip(in_use) {
+            match item {
+                item if in_use => self.retired.items.push(item),
+                Item::Module(loaded) => self.modules.forget(loaded.module()),
+                Item::Term(_) => {}
+            }
+        }
+    }
+}
