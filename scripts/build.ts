@@ -1,6 +1,6 @@
 // npm run build -- [STEP…] [--dev]
 
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { install } from "./build/cache.ts";
@@ -23,9 +23,7 @@ await main(async () => {
 
   // Asked first, so that an unsupported release stops the build before anything slow.
   const installation = wanted("packs") ? findInstallation() : undefined;
-  const modules = (["vm", "page"] as const).filter(
-    (name) => wanted(`${name}-wasm`) && existsSync(join(root, `crate/${name}-wasm/Cargo.toml`)),
-  );
+  const modules = (["vm", "page"] as const).filter((name) => wanted(`${name}-wasm`));
   await Promise.all(modules.map(async (name) => install(await buildWasm(name, values.dev), name)));
   if (installation) {
     const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));

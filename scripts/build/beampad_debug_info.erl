@@ -12,7 +12,16 @@ debug_info(Format, Module, Folder, Options) ->
     case file:read_file(filename:join(Folder, atom_to_list(Module) ++ ".dbgi")) of
         {ok, Chunk} ->
             {debug_info_v1, Backend, Data} = binary_to_term(Chunk),
-            Backend:debug_info(Format, Module, Data, Options);
+            without_generated_spec(Backend:debug_info(Format, Module, Data, Options));
         {error, _} ->
             {error, missing}
     end.
+
+%% Code.Typespec reads a stripped module's specs from its Erlang forms, where Elixir adds one.
+without_generated_spec({ok, Forms}) when is_list(Forms) ->
+    {ok, [Form || Form <- Forms, not is_generated_spec(Form)]};
+without_generated_spec(Other) ->
+    Other.
+
+is_generated_spec({attribute, _, spec, {{'__info__', 1}, _}}) -> true;
+is_generated_spec(_) -> false.

@@ -12,6 +12,7 @@ import { BOOT_PACK, ELIXIR_LIB, ERLANG_ROOT, EVALUATOR } from "../../www/pack/la
 import { cache, hash, hashFiles, step } from "./cache.ts";
 import { BuildError, root, run } from "./command.ts";
 import type { Installation } from "./installation.ts";
+import { recordUses } from "./recording.ts";
 
 const ELIXIR = ["elixir", "logger", "eex", "ex_unit", "iex", "mix"];
 const OTP = ["erts", "kernel", "stdlib", "compiler", "crypto", "eunit", "syntax_tools", "xmerl"];
@@ -65,6 +66,21 @@ function readApplications(installation: Installation, ours: string): Map<string,
   return applications;
 }
 
+function groups(applications: Map<string, Application>): Files[] {
+  return [...applications.values()].flatMap((application) => Object.values(application));
+}
+
+function allFiles(applications: Map<string, Application>): Files {
+  return new Map(groups(applications).flatMap((files) => [...files]));
+}
+
+/** Moves these files out of their applications. */
+function takeFiles(applications: Map<string, Application>, paths: string[]): Files {
+  const all = allFiles(applications);
+  for (const files of groups(applications)) for (const path of paths) files.delete(path);
+  return new Map(paths.map((path) => [path, all.get(path)!]));
+}
+
 /** Most packs are the same from one build to the next, so each is compressed once. */
 async function compress(parts: Uint8Array[]): Promise<Uint8Array> {
   const plain = Buffer.concat(parts);
@@ -96,13 +112,16 @@ export const packs = {\n${urls.join("")}};\n`;
 export async function buildPacks(installation: Installation, version: string): Promise<string> {
   const ours = await compileBeam(installation);
   const packer = hashFiles("www/pack", "scripts/build/packs.ts");
-  return step("packs", [ours, packer, version], async (output) => {
-    const applications = readApplications(installation, ours);
-    const boot: Files = applications.get("erts")!.code;
-    applications.get("erts")!.code = new Map();
+  const read = () => readApplications(installation, ours);
+  const uses = await recordUses([ours, packer], () => allFiles(read()));
+  return step("packs", [ours, packer, version, JSON.stringify(uses)], async (output) => {
+    const applications = read();
+    const recorded = Object.entries(uses).map(
+      ([name, paths]) => [name, takeFiles(applications, paths)] as const,
+    );
     const rest = [...applications].flatMap(([name, application]) => [...divide(name, application)]);
 
-    const contents = new Map([[BOOT_PACK, boot], ...rest]);
+    const contents = new Map([...recorded, ...rest]);
     const index = Object.fromEntries([...contents].map(([name, files]) => [name, listing(files)]));
     const header = Buffer.from(`${JSON.stringify(index)}\n`);
     const compressed = [...contents].map(async ([name, files]) => {

@@ -9,6 +9,9 @@ export const PACKAGES = `${RUNTIME_ROOT}/packages`;
 /** The pack that holds the index of all packs, and every file needed up to the first result. */
 export const BOOT_PACK = "boot";
 
+/** What most notebooks need next: printing and errors, then the compiler. Fetched after a result. */
+export const LIKELY_PACKS = ["common", "compile"] as const;
+
 /** By pack name, the path and size of each file. A pack is those files back to back, compressed. */
 export type PackIndex = Record<string, [path: string, size: number][]>;
 

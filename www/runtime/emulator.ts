@@ -88,6 +88,11 @@ export class Emulator {
     }
   }
 
+  stop(): void {
+    this.#state = "ended";
+    clearTimeout(this.#timer);
+  }
+
   #wake(): void {
     if (this.#state !== "sleeping") return;
     this.#state = "scheduled";
@@ -96,8 +101,7 @@ export class Emulator {
   }
 
   #crash(error: unknown): void {
-    this.#state = "ended";
-    clearTimeout(this.#timer);
+    this.stop();
     this.#host.crashed(error);
   }
 

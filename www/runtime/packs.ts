@@ -27,8 +27,9 @@ export class PackedFiles implements FileSource {
   readonly #directories = new Map<string, Listing>();
   readonly #files = new Map<string, { pack: string; start: number; end: number }>();
   readonly #packs = new Map<string, Uint8Array | Promise<Uint8Array>>();
+  readonly #prefetched = new Set<string>();
 
-  private constructor(fetchPack: FetchPack) {
+  constructor(fetchPack: FetchPack) {
     this.#fetchPack = fetchPack;
   }
 
@@ -58,6 +59,14 @@ export class PackedFiles implements FileSource {
     const pack = this.#packs.get(file.pack) ?? this.#load(file.pack);
     const cut = (bytes: Uint8Array) => bytes.subarray(file.start, file.end);
     return pack instanceof Promise ? pack.then(cut) : cut(pack);
+  }
+
+  /** Fetches packs ahead of need, once. If that fails, reading one of their files tries again. */
+  prefetch(names: readonly string[]): void {
+    for (const name of names) {
+      if (!this.#packs.has(name) && !this.#prefetched.has(name)) void this.#load(name);
+      this.#prefetched.add(name);
+    }
   }
 
   #list(path: string, size: number): void {

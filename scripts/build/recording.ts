@@ -1,0 +1,90 @@
+// Finds out which files are needed first, by starting the VM and watching what it reads.
+
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { listing } from "../../www/pack/application.ts";
+import type { Files } from "../../www/pack/disk.ts";
+import type { BOOT_PACK, LIKELY_PACKS } from "../../www/pack/layout.ts";
+import { PackedFiles } from "../../www/runtime/packs.ts";
+import type { Command, Language, Request } from "../../www/runtime/protocol.ts";
+import { hashFiles, step } from "./cache.ts";
+import { BuildError, root } from "./command.ts";
+
+type RecordedPack = typeof BOOT_PACK | (typeof LIKELY_PACKS)[number];
+
+const cell = (source: string, language: Language = "elixir"): Command => ({
+  type: "evaluate",
+  cell: "recording",
+  language,
+  source,
+});
+
+/** Each pack holds what its messages make the VM read, beyond the packs before it. */
+const SCRIPTS: Record<RecordedPack, (Command | Request)[]> = {
+  boot: [{ type: "changed_files" }, cell("1 + 1")],
+  common: [
+    cell(
+      'IO.puts("#{1} #{:a} #{1.5}"); x = %{a: [1, {2.0, "b"}], c: 1..2}; {x.a, x[:c], [k: nil]}',
+    ),
+    cell('"a b" |> String.upcase() |> String.split() |> MapSet.new() |> IO.inspect()'),
+    cell("unbound + 1"),
+    cell("Map.fetch!(%{}, :a)"),
+    cell('io:format("~p~n", [#{a => "b"}]).', "erlang"),
+  ],
+  compile: [
+    cell("Enum.reduce(1..100_000, 0, fn x, sum -> x + sum end)"),
+    cell(`defmodule Recording do
+      @moduledoc "Text."
+      use GenServer
+      defstruct [:a]
+      @spec init(term) :: term
+      def init(<<a, _::binary>>), do: {:ok, for(x <- 1..a, do: %Recording{a: x})}
+    end`),
+    cell("-module(recording).\n-export([f/1]).\nf(X) -> [Y || Y <- X].", "erlang"),
+  ],
+};
+
+async function record(files: Files, wasm: string): Promise<Record<string, string[]>> {
+  // Imported only now, because the bindings did not exist when the build began.
+  const { sendTo, startEvaluator } = await import("../../www/runtime/evaluator.ts");
+  const tree = new PackedFiles(() => Promise.reject(new Error("every file is at hand")));
+  tree.add({ all: listing(files) });
+  const read = new Set<string>();
+  let answer: { resolve(): void; reject(error: Error): void };
+
+  const emulator = await startEvaluator(await WebAssembly.compile(readFileSync(wasm)), {
+    files: {
+      read: (path) => (files.has(path) ? (read.add(path), files.get(path)) : tree.read(path)),
+    },
+    receive(messages) {
+      if (messages.some(({ type }) => type === "evaluated" || type === "reply")) answer.resolve();
+    },
+    down: ({ message }) => answer.reject(new BuildError(`the VM did not start: ${message}`)),
+  });
+
+  const uses: Record<string, string[]> = {};
+  for (const [pack, messages] of Object.entries(SCRIPTS)) {
+    for (const message of messages) {
+      const numbered = { request: 0, ...message };
+      emulator.use((machine) => sendTo(machine, numbered));
+      await new Promise<void>((resolve, reject) => (answer = { resolve, reject }));
+    }
+    uses[pack] = [...read].slice(Object.values(uses).flat().length).sort();
+  }
+  emulator.stop();
+  return uses;
+}
+
+/** Gives the paths that belong in each recorded pack. `inputs` identify the files. */
+export async function recordUses(
+  inputs: string[],
+  files: () => Files,
+): Promise<Record<string, string[]>> {
+  const wasm = join(root, "target/bindings/vm/vm.wasm");
+  if (!existsSync(wasm)) throw new BuildError("the step packs needs the step vm-wasm to have run");
+  const recorder = hashFiles(wasm, "scripts/build/recording.ts", "www/runtime/evaluator.ts");
+  const output = await step("recording", [...inputs, recorder], async (output) =>
+    writeFileSync(join(output, "uses.json"), JSON.stringify(await record(files(), wasm))),
+  );
+  return JSON.parse(readFileSync(join(output, "uses.json"), "utf8"));
+}

@@ -1,0 +1,69 @@
+// A VM that runs beam/'s evaluator, and the descriptors over which they talk.
+
+import type { Machine } from "#vm-wasm";
+import { EVALUATOR, RUNTIME_ROOT } from "../pack/layout.ts";
+import { Emulator } from "./emulator.ts";
+import { encodePacket, PacketReader } from "./external-format.ts";
+import type { FileSource } from "./packs.ts";
+import type { Command, Down, Message, Reply, Request } from "./protocol.ts";
+
+/** The working directory. */
+export const HOME = "/home/beampad";
+
+const TO_EVALUATOR = 3;
+const FROM_EVALUATOR = 4;
+const LAST_WORDS_LENGTH = 2000;
+
+export interface EvaluatorHost {
+  files: FileSource;
+  memoryLimit?: number;
+  receive(messages: (Message | Reply)[]): void;
+  down(event: Down): void;
+}
+
+export function crash(error: unknown): Down {
+  return { type: "down", reason: "trap", message: `The runtime crashed (${error}).` };
+}
+
+export function sendTo(machine: Machine, message: Command | Request): void {
+  machine.input(TO_EVALUATOR, encodePacket(message));
+}
+
+export async function startEvaluator(
+  module: WebAssembly.Module,
+  { files, memoryLimit, receive, down }: EvaluatorHost,
+): Promise<Emulator> {
+  const packets = new PacketReader();
+  const decoder = new TextDecoder();
+  /** The end of what the VM printed outside any cell, which says why it halted. */
+  let lastWords = "";
+
+  const emulator = await Emulator.create(module, {
+    files,
+    output(fd, bytes) {
+      if (fd === FROM_EVALUATOR) {
+        const messages = packets.read(bytes) as (Message | Reply)[];
+        if (messages.length > 0) receive(messages);
+      } else {
+        lastWords = (lastWords + decoder.decode(bytes, { stream: true })).slice(-LAST_WORDS_LENGTH);
+      }
+    },
+    halted(status) {
+      const message = `The runtime halted with status ${status}.\n${lastWords}`.trim();
+      down({ type: "down", reason: "halt", message });
+    },
+    crashed: (error) => down(crash(error)),
+  });
+
+  const { machine } = emulator;
+  if (memoryLimit !== undefined) machine.setMemoryLimit(memoryLimit);
+  machine.mount(RUNTIME_ROOT);
+  machine.makeDirectory("/tmp");
+  machine.makeDirectory(`${HOME}/files`);
+  await emulator.boot({
+    args: ["-pa", `${EVALUATOR}/ebin`, "-noshell", "-s", "Elixir.Beampad", "start"],
+    env: { HOME, LANG: "C.UTF-8" },
+    cwd: HOME,
+  });
+  return emulator;
+}
