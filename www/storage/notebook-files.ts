@@ -22,6 +22,8 @@ export class NotebookFiles {
   #runtime: RuntimeClient | undefined;
   /** The version of each file that the runtime has. */
   readonly #mirrored = new Map<string, string>();
+  /** Given to the runtime since it last reported, so it cannot know that a cell removed one. */
+  #unreported: string[] = [];
   #wasEvaluated = false;
   readonly #task = new Task(() => this.#synchronise().catch((e: Error) => this.onError(e.message)));
   readonly #unsubscribe: () => void;
@@ -97,27 +99,30 @@ export class NotebookFiles {
 
   async #collectFrom(runtime: RuntimeClient): Promise<void> {
     this.#wasEvaluated = false;
-    // These requests fail only when the runtime is gone, which the notebook reports already.
+    const unreported = this.#unreported.splice(0);
+    // The requests fail only when the runtime is gone, which the notebook reports already.
     const changes = await runtime.request({ type: "changed_files" }).catch(() => undefined);
-    for (const path of changes?.changed ?? []) {
-      const bytes = await runtime.readFile(path).catch(() => undefined);
-      if (bytes) await this.#keep(runtime, path, bytes);
-    }
-    for (const path of changes?.removed ?? []) {
-      if (runtime === this.#runtime && this.#mirrored.delete(path)) await this.table.remove(path);
+    if (!changes) return;
+    for (const path of new Set([...changes.changed, ...changes.removed, ...unreported])) {
+      const bytes = await runtime.readFile(path).catch(() => null);
+      if (bytes !== null) await this.#keep(runtime, path, bytes);
     }
   }
 
-  async #keep(runtime: RuntimeClient, path: string, bytes: Uint8Array): Promise<void> {
+  /** Makes the store agree with the runtime, where the file has these bytes or is gone. */
+  async #keep(runtime: RuntimeClient, path: string, bytes: Uint8Array | undefined): Promise<void> {
     try {
       const stored = await this.table.read(path);
       const mirrored = this.#mirrored.get(path);
       // What we wrote ourselves comes back as a change. So may a file that the user has replaced or
       // removed since, and then theirs is the one to keep.
       if (mirrored !== undefined && stored?.version !== mirrored) return;
-      if (stored && isSame(stored.bytes, bytes)) return;
-      const version = await this.#store(path, bytes);
-      if (runtime === this.#runtime) this.#mirrored.set(path, version);
+      if (!bytes) {
+        if (runtime === this.#runtime && this.#mirrored.delete(path)) await this.table.remove(path);
+      } else if (!stored || !isSame(stored.bytes, bytes)) {
+        const version = await this.#store(path, bytes);
+        if (runtime === this.#runtime) this.#mirrored.set(path, version);
+      }
     } catch (error) {
       this.onError(`The file "${path}" was not kept. ${(error as Error).message}`);
     }
@@ -129,6 +134,7 @@ export class NotebookFiles {
       const { bytes, version } = await this.table.contents(record);
       if (runtime !== this.#runtime) return;
       runtime.writeFile(record.path, bytes);
+      this.#unreported.push(record.path);
       this.#mirrored.set(record.path, version);
     }
     for (const path of this.#mirrored.keys()) {
