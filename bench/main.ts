@@ -7,8 +7,9 @@ import type { Measure } from "./measure.ts";
 import { page } from "./page.ts";
 import { loops, scaling, workloads } from "./speed.ts";
 import { idle, start } from "./start.ts";
+import { storage } from "./storage.ts";
 
-const measures: Record<string, Measure> = { workloads, loops, start, idle, scaling, page };
+const measures: Record<string, Measure> = { workloads, loops, start, idle, scaling, page, storage };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(measures);
 const unknown = names.find((name) => !Object.hasOwn(measures, name));

@@ -128,6 +128,35 @@ test("wrong keys, missing CORS rules and being offline each get their own messag
   assert.equal(await page.evaluate(async () => (await api.library.fileSystems.list()).length), 1);
 });
 
+test("an autosave that failed is made up for on the next visit", async () => {
+  const page = await fixture.tab();
+  const bucket = await addBucket(page);
+  const id = await page.evaluate(async (bucket) => {
+    const id = await api.create("first");
+    await api.notebook.saveTo(bucket, "later.livemd", { autosave: true });
+    return id;
+  }, bucket);
+  await page.context().setOffline(true);
+  const problem = await page.evaluate(async () => {
+    api.edit(0, "on the train");
+    await api.notebook.flush();
+    return api.notebook.location?.problem?.message;
+  });
+  assert.match(problem!, /You are offline/);
+  await page.context().setOffline(false);
+  await fixture.tab(page);
+  const remote = await page.evaluate(
+    async ({ id, bucket }) => {
+      await api.open(id);
+      await api.notebook.flush();
+      const files = await api.library.fileSystems.get(bucket);
+      return api.text((await files.read("later.livemd")).bytes);
+    },
+    { id, bucket },
+  );
+  assert.match(remote, /on the train/);
+});
+
 test("work moves between machines through a bucket, and neither overwrites the other", async () => {
   const [home, office] = [await fixture.tab(), await fixture.tab()];
   const [atHome, atOffice] = [await addBucket(home), await addBucket(office)];
@@ -137,9 +166,11 @@ test("work moves between machines through a bucket, and neither overwrites the o
       await api.create("first");
       await api.notebook.files.write("data.csv", api.bytes("1,2"));
       await api.notebook.saveTo(bucket!, path!, { autosave: true });
+      const seen = async () =>
+        JSON.stringify(await api.library.store.fetch(`local/${api.notebook.id}`, "seen"));
+      const first = await seen();
       api.edit(0, "from home");
-      const files = await api.library.fileSystems.get(bucket!);
-      await api.until(async () => api.text((await files.read(path!)).bytes).includes("from home"));
+      await api.until(async () => (await seen()) !== first);
     },
     [atHome, path],
   );

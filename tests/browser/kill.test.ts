@@ -8,9 +8,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { chromium } from "playwright-core";
-import { findProgram, serve } from "../support/browser.ts";
-import { openStorage } from "../support/storage.ts";
+import { serve } from "../support/browser.ts";
+import { launchProfile, openStorage } from "../support/storage.ts";
 
 const KILLS = Number(process.env.KILLS ?? 5);
 const CELLS = 20;
@@ -38,13 +37,11 @@ test("a killed browser leaves a whole notebook, with all that was shown as saved
   const profile = await mkdtemp(join(tmpdir(), "beampad-kill-"));
   const site = await serve();
   t.after(() => Promise.all([site.close(), rm(profile, { recursive: true, maxRetries: 5 })]));
-  const executablePath = process.env.CHROMIUM ?? findProgram("chromium", "google-chrome");
   let id: string | undefined;
   let saved = 0;
 
   for (let kills = 0; kills <= KILLS; kills++) {
-    const args = ["--disable-gpu"];
-    const context = await chromium.launchPersistentContext(profile, { executablePath, args });
+    const context = await launchProfile(profile);
     const closed = new Promise((resolve) => context.once("close", resolve));
     const session = await context.browser()!.newBrowserCDPSession();
     const { processInfo } = await session.send("SystemInfo.getProcessInfo");

@@ -86,12 +86,15 @@ test("a full quota is a lasting failure, and nothing is lost once there is room"
   const site = { ...fixture.site, url: fixture.site.url.replace(origin, limited) };
   await openStorage(site, page);
 
+  const spare = await page.evaluate(() => api.create("spare"));
   const id = await page.evaluate(() => api.create("a", "b"));
   const whileFull = await page.evaluate(async () => {
     const large = Array.from({ length: 50_000 }, api.newId).join();
     api.edit(0, large);
     await api.notebook.flush();
     api.edit(1, "typed while full");
+    await api.notebook.close();
+    await api.open(api.notebook.id);
     const statuses = [api.notebook.saveStatus];
     const exported = api.notebook.controller.toLiveMarkdown().text.includes(large);
     const created = await api.library.open((await api.library.create(large)).id);
@@ -100,13 +103,13 @@ test("a full quota is a lasting failure, and nothing is lost once there is room"
   const full = { state: "failed", reason: "The browser's storage for this site is full." };
   assert.deepEqual(whileFull, { exported: true, statuses: [full, full] });
 
-  await page.evaluate(async () => {
-    api.edit(0, "small");
-    await api.until(() => api.notebook.saveStatus.state === "saved");
-  });
+  // Deleting for good is how a user makes room, so it must work without any.
+  await page.evaluate((spare) => api.library.purge(spare), spare);
+  await session.send("Storage.overrideQuotaForOrigin", { origin: limited });
+  await page.evaluate(() => api.until(() => api.notebook.saveStatus.state === "saved"));
   await openStorage(site, page);
   const sources = await page.evaluate((id) => api.open(id).then(api.sources), id);
-  assert.deepEqual(sources, ["small", "typed while full"]);
+  assert.deepEqual([sources[0]!.length, sources[1]], [849_999, "typed while full"]);
 });
 
 test("without IndexedDB the library works in memory and says so", async () => {

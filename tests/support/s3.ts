@@ -4,7 +4,7 @@
 import { spawn } from "node:child_process";
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -27,18 +27,18 @@ export function useS3(): { url: string } {
 
   before(async () => {
     directory = await mkdtemp(join(tmpdir(), "beampad-s3-"));
-    await writeFile(join(directory, "cors.xml"), CORS);
-    const script = join(root, "node_modules/@20minutes/s3rver/bin/s3rver.js");
-    const where = ["--directory", "data", "--address", "127.0.0.1", "--port", "0", "--silent"];
-    const buckets = ["--configure-bucket", "open", "cors.xml", "--configure-bucket", "no-cors"];
-    // It makes a listing's continuation token with DES.
-    server = spawn(process.execPath, ["--openssl-legacy-provider", script, ...where, ...buckets], {
-      cwd: directory,
+    const configureBuckets = [{ name: "open", configs: [CORS] }, { name: "no-cors" }];
+    const options = { address: "127.0.0.1", port: 0, silent: true, directory, configureBuckets };
+    const script = `new (require("@20minutes/s3rver"))(${JSON.stringify(options)})
+      .run().then(({ port }) => console.log(String(port)))`;
+    // A process of its own, for the flag: it makes a listing's continuation token with DES.
+    server = spawn(process.execPath, ["--openssl-legacy-provider", "--eval", script], {
+      cwd: root,
       stdio: ["ignore", "pipe", "inherit"],
     });
-    for await (const line of createInterface(server.stdout!)) {
-      const address = /listening on (\S+)/.exec(line)?.[1];
-      if (address) return void (s3.url = `http://${address}`);
+    for await (const port of createInterface(server.stdout!)) {
+      s3.url = `http://127.0.0.1:${port}`;
+      return;
     }
     throw new Error("the S3 server did not start");
   });

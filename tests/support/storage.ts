@@ -1,8 +1,9 @@
 // Serves storage-page.ts, for tests of the library in a browser.
 
+import { chromium } from "playwright-core";
 import type { BrowserContext, Page } from "playwright-core";
 import { Bundler } from "../../scripts/build/bundler.ts";
-import { useBrowser } from "./browser.ts";
+import { findProgram, useBrowser } from "./browser.ts";
 import type { BrowserFixture, Site } from "./browser.ts";
 
 let bundling: Promise<[Bundler, string]> | undefined;
@@ -27,6 +28,12 @@ export async function openStorage(
   await page.goto(`${site.url}${folder}storage.html`);
   await page.waitForFunction(() => "api" in globalThis, undefined, { timeout: 60_000 });
   return page;
+}
+
+/** A Chromium of its own, which keeps its data in this folder. */
+export function launchProfile(folder: string): Promise<BrowserContext> {
+  const executablePath = process.env.CHROMIUM ?? findProgram("chromium", "google-chrome");
+  return chromium.launchPersistentContext(folder, { executablePath, args: ["--disable-gpu"] });
 }
 
 export interface StorageFixture extends BrowserFixture {

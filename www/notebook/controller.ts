@@ -233,6 +233,14 @@ export class NotebookController {
     this.#listeners.emit({ type: "notice", message });
   }
 
+  /** Hands the document back, with every cell fresh, so that closing does not free it. */
+  release(): Document {
+    const document = this.#model;
+    this.#apply({ type: "restart" });
+    this.#document = undefined;
+    return document;
+  }
+
   close(): Promise<void> {
     this.#document?.free();
     this.#document = undefined;

@@ -24,6 +24,8 @@ export interface SaveOptions {
   overwrite?: boolean;
 }
 
+type StoredLocation = { file_system: string; path: string; written_at: number };
+
 /** The entities of a notebook's `local` namespace. */
 export const LOCATION = "location";
 /** By `fileKey`, the version that a file had when we last read or wrote it. */
@@ -55,14 +57,23 @@ export class Autosave {
     this.#subscriptions = [
       controller.subscribe((change) => change.type === "edit" && this.noteEdit()),
       store.subscribe((topic) => {
-        if (topic === namespace) this.refresh().catch((e: Error) => controller.notify(e.message));
+        if (topic === namespace) this.#refresh().catch((e: Error) => controller.notify(e.message));
       }, this),
     ];
   }
 
-  async refresh(): Promise<void> {
-    type Stored = { file_system: string; path: string };
-    const stored = (await this.store.fetch<Stored>(this.namespace, LOCATION))?.attributes;
+  /** Also makes up for an autosave that an earlier visit could not finish. */
+  async start(updatedAt: number): Promise<void> {
+    await this.#refresh();
+    if (updatedAt > ((await this.#stored())?.written_at ?? Infinity)) this.noteEdit();
+  }
+
+  async #stored(): Promise<StoredLocation | undefined> {
+    return (await this.store.fetch<StoredLocation>(this.namespace, LOCATION))?.attributes;
+  }
+
+  async #refresh(): Promise<void> {
+    const stored = await this.#stored();
     const { fileSystem, path } = this.location ?? {};
     if (stored?.file_system === fileSystem && stored?.path === path) return;
     this.#show(stored && { fileSystem: stored.file_system, path: stored.path });
@@ -73,13 +84,14 @@ export class Autosave {
   }
 
   async saveTo(fileSystem: string, path: string, options: SaveOptions): Promise<Warning[]> {
+    const location = { file_system: fileSystem, path, written_at: Date.now() };
     const warnings = await this.#write(fileSystem, path, options.overwrite ?? false);
     const isCurrent = this.location?.fileSystem === fileSystem && this.location.path === path;
-    if (options.autosave) {
-      await this.store.insert(this.namespace, LOCATION, { file_system: fileSystem, path });
+    if (options.autosave || isCurrent) {
+      await this.store.insert(this.namespace, LOCATION, location);
       this.store.announce(this.namespace, this);
+      this.#show({ fileSystem, path });
     }
-    if (options.autosave || isCurrent) this.#show({ fileSystem, path });
     return warnings;
   }
 
@@ -105,7 +117,13 @@ export class Autosave {
     if (!location || location.problem?.changed) return;
     const { fileSystem, path } = location;
     try {
+      const written = { written_at: Date.now() };
       await this.#write(fileSystem, path, false);
+      await this.store.commit((transaction) =>
+        transaction
+          .expect(this.namespace, LOCATION, "path", path)
+          .insert(this.namespace, LOCATION, written),
+      );
       if (this.location === location && location.problem) this.#show({ fileSystem, path });
     } catch (error) {
       if (this.location !== location) return;

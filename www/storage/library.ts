@@ -4,7 +4,7 @@ import { Document } from "#page-wasm";
 import type { Transaction } from "#page-wasm";
 import type { ControllerOptions } from "../notebook/controller.ts";
 import { newId } from "../notebook/id.ts";
-import type { Warning } from "../notebook/view.ts";
+import type { NotebookView, Warning } from "../notebook/view.ts";
 import { loadWasm, toBytes } from "../notebook/wasm.ts";
 import { COPIED, LOCATION, SEEN, fileKey } from "./autosave.ts";
 import { download, fileUrl } from "./download.ts";
@@ -17,6 +17,7 @@ import { PUBLISHED, Publication } from "./publication.ts";
 import { Secrets } from "./secrets.ts";
 import { Store } from "./store.ts";
 import { StoredNotebook } from "./stored-notebook.ts";
+import type { Shelf } from "./stored-notebook.ts";
 
 export interface LibraryOptions extends ControllerOptions {
   /** Keeps sites on one origin apart. By default, the path of the page's folder. */
@@ -47,11 +48,10 @@ interface Origin {
 
 const SETTINGS = ["settings", "app"] as const;
 
-export class Library {
+export class Library implements Shelf {
   readonly secrets: Secrets;
   readonly fileSystems: FileSystems;
-  /** New notebooks that the store had no room for. They can be opened, and say so. */
-  readonly #unstored = new Map<string, Document>();
+  readonly unsaved = new Map<string, Document>();
   #askedToPersist = false;
 
   /** If the browser's storage cannot be used, the library is one in memory and has a `problem`. */
@@ -78,7 +78,13 @@ export class Library {
 
   /** The latest first, with those in the bin. */
   async list(): Promise<NotebookSummary[]> {
-    return JSON.parse(await this.store.database.list()) as NotebookSummary[];
+    const stored = JSON.parse(await this.store.database.list()) as NotebookSummary[];
+    const onlyHere = [...this.unsaved].filter(([id]) => !stored.some((other) => other.id === id));
+    const summaries = onlyHere.map(([id, document]) => {
+      const { name } = JSON.parse(document.view()) as NotebookView;
+      return { id, name, updatedAt: Date.now(), binnedAt: null, publishedUrl: null };
+    });
+    return [...summaries, ...stored];
   }
 
   /** A blank notebook, or an imported one. Rejects with the reason if the file is refused. */
@@ -102,7 +108,11 @@ export class Library {
     return this.#create(bytes, {
       record: (transaction, id) =>
         transaction
-          .insert(`local/${id}`, LOCATION, { file_system: fileSystemId, path })
+          .insert(`local/${id}`, LOCATION, {
+            file_system: fileSystemId,
+            path,
+            written_at: Date.now(),
+          })
           .insert(`local/${id}`, SEEN, { [fileKey(fileSystemId, path)]: version }),
       attach: async (files, attached, id) => {
         const key = fileKey(fileSystemId, beside(path, attached));
@@ -162,6 +172,7 @@ export class Library {
   /** Deletes a notebook for good. */
   async purge(id: string): Promise<void> {
     await this.store.database.purge(id);
+    this.unsaved.delete(id);
     this.store.announce(`content/${id}`);
   }
 
@@ -198,9 +209,9 @@ export class Library {
   }
 
   async #open(id: string, latest?: Uint8Array): Promise<StoredNotebook> {
-    const document = this.#unstored.get(id) ?? Document.stored(await this.store.database.load(id));
+    const document = this.unsaved.get(id) ?? Document.stored(await this.store.database.load(id));
     if (!document) throw new Error(NO_SUCH_NOTEBOOK);
-    this.#unstored.delete(id);
+    this.unsaved.delete(id);
     return StoredNotebook.open(id, document, this, this.options, latest);
   }
 
@@ -216,7 +227,7 @@ export class Library {
       await this.store.database.commit(origin.record?.(creation, id) ?? creation);
     } catch (error) {
       document.endSave(false);
-      this.#unstored.set(id, document);
+      this.unsaved.set(id, document);
       const message = `The notebook is not saved. ${(error as Error).message}`;
       return { id, warnings: [...warnings, { line: null, message }] };
     }

@@ -27,6 +27,8 @@ export interface Shelf {
   readonly secrets: Secrets;
   readonly fileSystems: FileSystems;
   readonly problem: string | undefined;
+  /** Closed notebooks whose latest edits the store had no room for. */
+  readonly unsaved: Map<string, Document>;
 }
 
 export class StoredNotebook {
@@ -49,13 +51,14 @@ export class StoredNotebook {
     latest?: Uint8Array,
   ): Promise<StoredNotebook> {
     const notebook = new StoredNotebook(id, document, shelf, options);
-    const [publication] = await Promise.all([
+    const [publication, head] = await Promise.all([
       Publication.load(id, shelf.store, latest),
+      shelf.store.fetch<{ updated_at: number }>("notebooks", id),
       notebook.files.refresh(),
       notebook.#grants.refresh(),
-      notebook.#autosave.refresh(),
       notebook.#saver.flush(),
     ]);
+    await notebook.#autosave.start(head?.attributes.updated_at ?? 0);
     notebook.#publication = publication;
     // A copy that the reader never changed must not hide a newer original.
     const { changed, originalChanged } = notebook.published ?? {};
@@ -135,7 +138,8 @@ export class StoredNotebook {
   }
 
   /** Rejects with a `FileChangedError` rather than replace a file that it has not seen. */
-  saveTo(fileSystem: string, path: string, options: SaveOptions = {}): Promise<Warning[]> {
+  async saveTo(fileSystem: string, path: string, options: SaveOptions = {}): Promise<Warning[]> {
+    await this.#saver.flush();
     return this.#autosave.saveTo(fileSystem, path, options);
   }
 
@@ -163,6 +167,9 @@ export class StoredNotebook {
     globalThis.document?.removeEventListener("visibilitychange", this.#saveNow);
     await Promise.all([this.#saver.close(), this.files.close(), this.#grants.close()]);
     await this.#autosave.close();
+    if (this.saveStatus.state === "failed" && !this.shelf.problem) {
+      this.shelf.unsaved.set(this.id, this.controller.release());
+    }
     await this.controller.close();
   }
 

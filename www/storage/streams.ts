@@ -4,10 +4,14 @@ export async function readAll(
   check?: (size: number) => void,
 ): Promise<Uint8Array> {
   const reader = stream.getReader();
+  const next = () =>
+    reader.read().catch((cause: unknown) => {
+      throw new Error("The download was cut short. Check your connection.", { cause });
+    });
   const chunks: BlobPart[] = [];
   let size = 0;
   try {
-    for (let read = await reader.read(); !read.done; read = await reader.read()) {
+    for (let read = await next(); !read.done; read = await next()) {
       check?.((size += read.value.length));
       chunks.push(read.value as BlobPart);
     }
