@@ -45,19 +45,23 @@ defmodule Beampad.Evaluation do
     Log.flush()
     used = Dependencies.close(Trace.all(job.cell, :used), context)
 
-    %{
-      report
-      | used: Dependencies.names(used),
-        defined: if(definitions, do: define(job, definitions, used), else: []),
-        markers: job.cell |> Trace.all(:marker) |> Enum.sort_by(&{&1.line, &1.column}),
-        inputs: Trace.all(job.cell, :input)
-    }
+    Map.merge(keep(report, job, definitions, used), %{
+      used: Dependencies.names(used),
+      markers: job.cell |> Trace.all(:marker) |> Enum.sort_by(&{&1.line, &1.column}),
+      inputs: Trace.all(job.cell, :input)
+    })
   end
 
-  defp define(job, definitions, used) do
+  defp keep(report, _job, nil, _used), do: report
+
+  defp keep(report, job, definitions, used) do
     Beampad.Modules.note_uses(job.cell, Dependencies.late_bound(used))
     Context.store(job.layer, Map.merge(definitions, Dependencies.reach(definitions, used)))
-    Dependencies.versions(job, definitions)
+    %{report | defined: Dependencies.versions(job, definitions)}
+  catch
+    :error, :system_limit ->
+      text = "** out of memory: keeping this cell's variables would go over the memory limit"
+      Job.failure(job, :exception, text)
   end
 
   # Printing and rendering call protocol implementations, which are the user's code.

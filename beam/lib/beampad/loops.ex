@@ -165,7 +165,9 @@ defmodule Beampad.Loops do
       {:function, anno, :run, 1, [{:clause, anno, [head], [], [expression]}]}
     ]
 
-    case :compile.noenv_forms(forms, [:return_errors]) do
+    # Whole-module analysis would turn an endless recursion, which the interpreter ends at the memory
+    # limit, into an endless loop.
+    case :compile.noenv_forms(forms, [:return_errors, :no_module_opt]) do
       {:ok, ^module, binary} ->
         :erlang.module_loaded(module) or
           :code.load_binary(module, ~c"", binary) == {:module, module}

@@ -100,7 +100,8 @@ defmodule Beampad.ErlangCell.Definitions do
     if functions == [] do
       check(:erl_lint.module(header ++ forms, Diagnostics.file()))
     else
-      {^module, binary} = compile(header ++ forms, [])
+      # As for `Beampad.Loops`, an endless recursion is to stay one.
+      {^module, binary} = compile(header ++ forms, [:no_module_opt])
 
       unless :erlang.module_loaded(module),
         do: load(module, binary)
