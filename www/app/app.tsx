@@ -34,6 +34,9 @@ export function App({ library }: { library: Library }): JSX.Element {
       importFiles(library, await Promise.all(files.map((handle) => handle.getFile()))),
     );
   }, []);
+  useEffect(() => {
+    addEventListener("beforeunload", (event) => library.unsaved.size > 0 && event.preventDefault());
+  }, []);
   return (
     <LibraryContext.Provider value={library}>
       <Page />

@@ -96,6 +96,16 @@ export function Home(): JSX.Element {
             </button>
           </Banner>
         )}
+        {[...library.unsaved.keys()].map((id) => (
+          <Banner
+            tone="warning"
+            message="A notebook has changes that could not be saved. They last only as long as this tab."
+          >
+            <a class="bp-button" href={href({ page: "notebook", target: id })}>
+              Open it
+            </a>
+          </Banner>
+        ))}
         {notebooks && site && (
           <>
             {firstVisit ? <Introduction /> : <h1 class="unseen">Notebooks</h1>}

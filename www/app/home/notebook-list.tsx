@@ -2,12 +2,13 @@ import { ArrowLeft, BookOpen, Copy, FileText, Trash2 } from "lucide";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { NotebookSummary } from "../../storage/library.ts";
+import { deleteForGood, moveToBin } from "../bin.ts";
 import { useLibrary } from "../library.ts";
 import { ago, counted } from "../quantities.ts";
 import { href } from "../route.ts";
-import { confirm } from "../ui/dialog.tsx";
+
 import { Icon, IconButton } from "../ui/icon.tsx";
-import { attempt, notify } from "../ui/notices.tsx";
+import { attempt } from "../ui/notices.tsx";
 
 const AT_A_TIME = 30;
 
@@ -17,12 +18,6 @@ function Row({
   notebook: NotebookSummary;
 }): JSX.Element {
   const library = useLibrary();
-  const remove = async (): Promise<void> => {
-    await library.remove(id);
-    notify(`“${name}” is in the bin.`, {
-      action: { label: "Undo", run: () => library.restore(id) },
-    });
-  };
   return (
     <li>
       <Icon of={publishedUrl ? BookOpen : FileText} />
@@ -35,7 +30,11 @@ function Row({
         label={`Duplicate ${name}`}
         onClick={() => attempt(() => library.duplicate(id))}
       />
-      <IconButton icon={Trash2} label={`Delete ${name}`} onClick={() => attempt(remove)} />
+      <IconButton
+        icon={Trash2}
+        label={`Delete ${name}`}
+        onClick={() => moveToBin(library, { id, name })}
+      />
     </li>
   );
 }
@@ -46,13 +45,6 @@ function BinnedRow({
   notebook: NotebookSummary;
 }): JSX.Element {
   const library = useLibrary();
-  const purge = (): void =>
-    confirm(
-      "Delete for good?",
-      `“${name}” and its files cannot be recovered.`,
-      "Delete for good",
-      () => attempt(() => library.purge(id)),
-    );
   return (
     <li>
       <Icon of={FileText} />
@@ -65,7 +57,11 @@ function BinnedRow({
       >
         Restore
       </button>
-      <IconButton icon={Trash2} label={`Delete ${name} for good`} onClick={purge} />
+      <IconButton
+        icon={Trash2}
+        label={`Delete ${name} for good`}
+        onClick={() => deleteForGood(library, { id, name })}
+      />
     </li>
   );
 }

@@ -14,6 +14,7 @@ import {
 } from "lucide";
 import type { JSX } from "preact";
 import type { Library } from "../../storage/library.ts";
+import { moveToBin } from "../bin.ts";
 import { useLibrary } from "../library.ts";
 import { bytes } from "../quantities.ts";
 import { href, navigate } from "../route.ts";
@@ -21,7 +22,7 @@ import { openSettings } from "../settings/settings.tsx";
 import { openExportDialog, openSaveDialog, openShareDialog } from "../transfer/export.tsx";
 import { Icon, IconButton } from "../ui/icon.tsx";
 import { Menu, type MenuItem } from "../ui/menu.tsx";
-import { attempt, notify } from "../ui/notices.tsx";
+import { attempt } from "../ui/notices.tsx";
 import { revertToOriginal } from "./banners.tsx";
 import { togglePanel } from "./commands.ts";
 import { openShortcuts, restart } from "./shortcuts.tsx";
@@ -36,11 +37,8 @@ function menu(library: Library, workspace: Workspace): MenuItem[] {
   };
   const remove = async (): Promise<void> => {
     await stored.flush();
-    await library.remove(stored.id);
-    navigate({ page: "home" });
-    notify(`“${name}” is in the bin.`, {
-      action: { label: "Undo", run: () => library.restore(stored.id) },
-    });
+    navigate({ page: "home" }, { replace: true });
+    await moveToBin(library, { id: stored.id, name });
   };
   return [
     { label: "Share a link…", icon: Link, run: () => openShareDialog(stored) },
