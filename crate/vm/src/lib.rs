@@ -10,6 +10,8 @@ mod ets;
 mod external;
 mod fault;
 mod fs;
+#[cfg(any(test, feature = "fuzz"))]
+pub mod fuzz;
 mod heap;
 mod host;
 mod interpreter;

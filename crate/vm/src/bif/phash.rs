@@ -143,7 +143,12 @@ impl Hash2 {
             self.mix(12, high, low);
         } else {
             let salt = 5 + u32::from(term.is_port()) + 2 * u32::from(term.is_reference());
-            self.mix(salt, identifier_word(term), 0);
+            let high = term.as_foreign().filter(|_| term.is_port()).and_then(|port| port.id.get(1));
+            self.mix(
+                salt,
+                identifier_word(term),
+                high.map_or(0, |word| word.decode().unwrap_or(0)),
+            );
         }
     }
 }

@@ -86,7 +86,7 @@ impl Regex {
         let pattern = parse::parse(source, flags)?;
         let mut compiler = Compiler {
             pattern: &pattern,
-            study: Study::new(&pattern)?,
+            study: Study::new(&pattern),
             end: source.len(),
             code: Vec::new(),
             more_sets: Vec::new(),
@@ -96,6 +96,7 @@ impl Regex {
             unconsumed: vec![0],
         };
         compiler.node(&pattern.root)?;
+        compiler.study.check_references()?;
         compiler.code.push(Instruction::Match);
 
         let optimise = pattern.flags & flag::NO_START_OPTIMIZE == 0;
@@ -285,7 +286,7 @@ impl Compiler<'_> {
     }
 
     fn call(&mut self, reference: usize) -> Result<Instruction, Error> {
-        let group = self.study.targets[reference][0];
+        let group = self.study.targets[reference].first().copied().unwrap_or(usize::MAX);
         if self.unconsumed.contains(&group) {
             let offset = self.pattern.references[reference].offset;
             return Err(Error { message: "recursive call could loop indefinitely", offset });

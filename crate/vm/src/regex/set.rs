@@ -53,6 +53,7 @@ impl Property {
         let (wide, caseless) = (flags & flag::PROPERTIES != 0, flags & flag::CASELESS != 0);
         Some(Property::Test(match name {
             b"alpha" if wide => return Property::named(b"L"),
+            b"lower" | b"upper" if caseless => return Property::posix(b"alpha", flags),
             b"lower" if wide => return Property::named(b"Ll"),
             b"upper" if wide => return Property::named(b"Lu"),
             b"alnum" if wide => return Property::named(b"Xan"),
@@ -65,9 +66,9 @@ impl Property {
             b"punct" if wide => {
                 |c| matches!((category(c), c), ([b'P', _], _) | ([b'S', _], ..0x80))
             }
-            b"lower" if !caseless => chars::is_latin1_lower,
-            b"upper" if !caseless => chars::is_latin1_upper,
-            b"alpha" | b"lower" | b"upper" => |c| c > 0x39 && chars::is_latin1_alphanumeric(c),
+            b"lower" => chars::is_latin1_lower,
+            b"upper" => chars::is_latin1_upper,
+            b"alpha" => |c| c > 0x39 && chars::is_latin1_alphanumeric(c),
             b"alnum" => chars::is_latin1_alphanumeric,
             b"digit" => |c| matches!(c, 0x30..=0x39),
             b"xdigit" => |c| u8::try_from(c).is_ok_and(|byte| byte.is_ascii_hexdigit()),

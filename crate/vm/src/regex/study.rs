@@ -1,7 +1,7 @@
 //! What can be told about a pattern without matching it.
 
 use super::set::ByteSet;
-use super::syntax::{Anchor, Node, Pattern, Special, Target};
+use super::syntax::{Anchor, Node, Pattern, Reference, Special, Target, UNBOUNDED};
 use super::{Error, flag};
 
 /// Calls followed to find the length of a look-behind. The limit also ends recursion.
@@ -14,29 +14,21 @@ pub struct Study<'a> {
 }
 
 impl<'a> Study<'a> {
-    pub fn new(pattern: &'a Pattern) -> Result<Study<'a>, Error> {
-        let mut targets = Vec::new();
-        for reference in &pattern.references {
-            let groups: Vec<_> = match &reference.target {
-                &Target::Number(number) => {
-                    (number <= pattern.groups).then_some(number).into_iter().collect()
-                }
-                Target::Name(name) => pattern
-                    .names
-                    .iter()
-                    .filter(|entry| entry.0 == *name)
-                    .map(|entry| entry.1)
-                    .collect(),
-            };
-            if groups.is_empty() {
-                return Err(Error {
-                    message: "reference to non-existent subpattern",
-                    offset: reference.offset,
-                });
+    pub fn new(pattern: &'a Pattern) -> Study<'a> {
+        let groups = |reference: &Reference| match &reference.target {
+            &Target::Number(number) if number <= pattern.groups => vec![number],
+            Target::Number(_) => Vec::new(),
+            Target::Name(name) => {
+                pattern.names.iter().filter(|entry| entry.0 == *name).map(|entry| entry.1).collect()
             }
-            targets.push(groups);
-        }
-        Ok(Study { pattern, targets })
+        };
+        Study { pattern, targets: pattern.references.iter().map(groups).collect() }
+    }
+
+    pub fn check_references(&self) -> Result<(), Error> {
+        let Some(index) = self.targets.iter().position(Vec::is_empty) else { return Ok(()) };
+        let offset = self.pattern.references[index].offset;
+        Err(Error { message: "reference to non-existent subpattern", offset })
     }
 
     fn group(&self, number: usize) -> Option<&'a Node> {
@@ -78,7 +70,7 @@ impl<'a> Study<'a> {
             }
             Node::Call(reference) => {
                 *calls = calls.checked_sub(1)?;
-                self.length(self.group(self.targets[*reference][0])?, calls)
+                self.length(self.group(*self.targets[*reference].first()?)?, calls)
             }
             _ => Some(0),
         }
@@ -134,7 +126,6 @@ pub fn is_anchored(node: &Node) -> bool {
 
 /// The set of an unbounded repeat that the node starts with, and that it will try at every length.
 pub fn leading_run(node: &Node) -> Option<usize> {
-    use super::syntax::UNBOUNDED;
     match node {
         Node::Sequence(nodes) => leading_run(nodes.first()?),
         Node::Capture(_, body) => leading_run(body),

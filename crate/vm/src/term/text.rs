@@ -51,20 +51,35 @@ pub fn scientific(value: f64, decimals: usize) -> String {
     format!("{digits}e{exponent:+03}")
 }
 
-/// The fewest digits that read back as the same float, with an exponent if that is shorter.
+/// The fewest digits that read back as the same float, and the exponent of the first.
+fn shortest_digits(magnitude: f64) -> (String, i32) {
+    let mut text = format!("{magnitude:e}");
+    // Of two candidates that are equally close Rust takes the greater, and the native BEAM the even one.
+    if let Some(decimals @ 14..) = split_exponent(&text).0.len().checked_sub(2) {
+        let even = format!("{magnitude:.decimals$e}");
+        if even.parse() == Ok(magnitude) {
+            text = even;
+        }
+    }
+    let (digits, exponent) = split_exponent(&text);
+    (digits.replace('.', ""), exponent)
+}
+
+/// As short as reads back as the same float, with an exponent if that is shorter.
 pub fn shortest(value: f64) -> String {
-    let mut with_exponent = format!("{value:e}");
-    if let (false, Some(at)) = (with_exponent.contains('.'), with_exponent.find('e')) {
-        with_exponent.insert_str(at, ".0");
-    }
-    // From here on not every integer is a float, and writing all the digits would suggest that it is.
-    if value.abs() >= (1u64 << 53) as f64 || split_exponent(&with_exponent).1 < -8 {
-        return with_exponent;
-    }
-    let mut plain = value.to_string();
-    if !plain.contains('.') {
-        plain.push_str(".0");
-    }
+    let sign = if value.is_sign_negative() { "-" } else { "" };
+    let (digits, exponent) = shortest_digits(value.abs());
+    let with_point = |digits: &str, whole: usize| {
+        let (before, after) = digits.split_at(whole.min(digits.len()));
+        format!("{sign}{before:0<whole$}.{after:0<1}")
+    };
+    let with_exponent = format!("{}e{exponent}", with_point(&digits, 1));
+    let plain = match exponent {
+        -8..0 => with_point(&("0".repeat(-exponent as usize) + &digits), 1),
+        // Above, not every integer is a float, and writing all the digits would suggest that it is.
+        0.. if value.abs() < (1u64 << 53) as f64 => with_point(&digits, exponent as usize + 1),
+        _ => return with_exponent,
+    };
     if plain.len() <= with_exponent.len() { plain } else { with_exponent }
 }
 

@@ -105,7 +105,7 @@ fn frame(kind: Term, bytes: &[u8], options: &Options) -> Outcome<Option<Frame>> 
             _ => sized(12, length.swap_bytes() >> 32, 0, 0),
         }),
         (atom!("ssl_tls"), _) => number(3..5).map(|length| match is_old_tls_hello(bytes) {
-            true => sized(2, number(0..2).unwrap_or_default() & 0x7FFF, 0, 0),
+            true => sized(5, (number(0..2).unwrap_or_default() & 0x7FFF).wrapping_sub(3), 0, 0),
             false => sized(5, length, 0, 0),
         }),
         (atom!("asn1"), _) => asn1_length_offset(bytes).and_then(|at| {

@@ -1,0 +1,26 @@
+%% The external format and the portable hashes, byte for byte; and damaged input to the decoder.
+-module(external_property).
+-include("generators.hrl").
+
+main() ->
+    for_all(500, fun encoding/0),
+    for_all(30, fun large_maps/0),
+    for_all(1000, fun damage/0).
+
+encoding() ->
+    Term = term(3),
+    Bytes = term_to_binary(Term, [{minor_version, between(0, 2)}]),
+    {Bytes, binary_to_term(Bytes) =:= Term, binary_to_term(term_to_binary(Term, [compressed])) =:= Term,
+     erlang:phash2(Term), erlang:phash2(Term, 1 bsl 32), erlang:phash(Term, 1 bsl 32)}.
+
+large_maps() ->
+    Map = maps:from_list(up_to(90, fun() -> {term(1), term(1)} end)),
+    {erlang:md5(term_to_binary(Map, [deterministic])), erlang:phash2({Map, Map}), erlang:phash(Map, 1 bsl 32),
+     binary_to_term(term_to_binary(Map)) =:= Map}.
+
+damage() ->
+    Bytes = term_to_binary(term(2)),
+    At = between(0, byte_size(Bytes) - 1),
+    <<Before:At/binary, Byte, After/binary>> = Bytes,
+    Damaged = one_of([Before, <<Before/binary, After/binary>>, <<Before/binary, (Byte + between(-3, 3)), After/binary>>]),
+    {Damaged, attempt(fun() -> term_to_binary(binary_to_term(Damaged, [used])) end)}.
