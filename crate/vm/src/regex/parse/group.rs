@@ -9,6 +9,7 @@ const DEEPEST: usize = 250;
 const LONGEST_NAME: usize = 32;
 const NO_SUCH_GROUP: &str = "reference to non-existent subpattern";
 const UNTERMINATED_NAME: &str = "syntax error in subpattern name (missing terminator)";
+const NO_CONDITION: &str = "assertion expected after (?( or (?(?C)";
 const BAD_VERB: &str = "(*VERB) not recognized or malformed";
 
 impl<'a> Parser<'a> {
@@ -216,8 +217,7 @@ impl<'a> Parser<'a> {
     fn condition(&mut self) -> Parsed<Node> {
         let start = self.at;
         if self.eat("?") {
-            let expected = error("assertion expected after (?( or (?(?C)", start);
-            return self.look_around()?.map_or(expected, Ok);
+            return self.look_around()?.map_or(error(NO_CONDITION, start), Ok);
         }
         if self.eat("R)") {
             return Ok(Node::IsInCall(None));
@@ -229,7 +229,10 @@ impl<'a> Parser<'a> {
             Target::Number(self.group_number()?)
         } else {
             closing = self.opening(&["<>", "''"]).unwrap_or_default();
-            Target::Name(self.name()?.into())
+            match self.name()? {
+                [] => return self.fail(NO_CONDITION),
+                name => Target::Name(name.into()),
+            }
         };
         if !(self.eat(closing) && self.eat(")")) {
             return self.fail("malformed number or name after (?(");

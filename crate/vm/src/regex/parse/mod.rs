@@ -340,10 +340,10 @@ impl<'a> Parser<'a> {
     fn repeated(&mut self, node: Node, start: usize) -> Parsed<Node> {
         self.skip_blanks()?;
         let Some((mut min, mut max)) = self.bounds()? else { return Ok(node) };
-        self.skip_blanks()?;
-        let greed = if !self.quoting && self.eat("+") {
+        self.skip_layout();
+        let greed = if self.eat("+") {
             Greed::Possessive
-        } else if (!self.quoting && self.eat("?")) != self.has(flag::UNGREEDY) {
+        } else if self.eat("?") != self.has(flag::UNGREEDY) {
             Greed::Lazy
         } else {
             Greed::Greedy
