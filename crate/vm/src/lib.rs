@@ -20,6 +20,7 @@ mod os;
 mod persistent;
 mod port;
 mod process;
+mod ram_file;
 mod regex;
 mod retired;
 mod term;

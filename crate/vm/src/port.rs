@@ -1,8 +1,9 @@
-//! Ports. The only kind that does anything is the one on file descriptors, whose bytes the host carries.
+//! Ports: on file descriptors, whose bytes the host carries, and on files in memory.
 
 use crate::Vm;
 use crate::fault::{BADARG, Outcome, require};
 use crate::heap::{Heap, Owned};
+use crate::ram_file::RamFile;
 use crate::term::{Pid, Port, Reference, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -19,8 +20,9 @@ pub enum Framing {
 
 pub struct OpenPort {
     pub owner: Pid,
-    /// None for a socket driver, which refuses every request.
+    /// A port with neither descriptors nor a file is a socket driver, which refuses every request.
     pub descriptors: Option<(u32, u32)>,
+    pub ram_file: Option<RamFile>,
     pub reads: bool,
     pub writes: bool,
     pub framing: Framing,
@@ -148,6 +150,13 @@ impl Vm {
 
     pub(crate) fn write_port(&mut self, port: Port, bytes: &[u8]) -> Outcome<()> {
         let open = self.ports.open.get_mut(&port).ok_or(BADARG)?;
+        if let Some(file) = &mut open.ram_file {
+            let (reply, owner, binary) = (file.answer(bytes), open.owner, open.binary);
+            self.post(owner, |heap| {
+                Some(heap.build((port, (atom!("data"), RamFile::term(heap, &reply, binary)))))
+            });
+            return Ok(());
+        }
         let Some((_, output)) = open.descriptors.filter(|_| open.writes) else { return Ok(()) };
         if let Framing::Packet(width) = open.framing {
             let size = (bytes.len() as u64).to_be_bytes();

@@ -5,6 +5,7 @@ use crate::Vm;
 use crate::fault::{BADARG, Outcome};
 use crate::heap::Owned;
 use crate::port::{Framing, OpenPort};
+use crate::ram_file;
 use crate::term::{Pid, Port, Term, iodata};
 
 pub fn register(bifs: &mut Registry) {
@@ -43,7 +44,11 @@ fn find(vm: &Vm, port: Term) -> Outcome<Port> {
 }
 
 fn open(vm: &mut Vm, name: Term, options: Term) -> Outcome {
+    let is_ram_file = name.decode().is_ok_and(|(kind, driver): (Term, Term)| {
+        kind == atom!("spawn") && driver.to_text().is_ok_and(|name| name == ram_file::DRIVER)
+    });
     let descriptors = match name.as_tuple() {
+        _ if is_ram_file => None,
         Some(&[atom!("fd"), input, output]) => match (input.decode(), output.decode()) {
             (Ok(input), Ok(output)) => Some((input, output)),
             _ => return Ok(atom!("badarg")),
@@ -72,6 +77,7 @@ fn open(vm: &mut Vm, name: Term, options: Term) -> Outcome {
     let port = OpenPort {
         owner: vm.process.pid,
         descriptors,
+        ram_file: is_ram_file.then(Default::default),
         reads: has(atom!("in")) || !has(atom!("out")),
         writes: has(atom!("out")) || !has(atom!("in")),
         framing,
