@@ -4,7 +4,7 @@ import { NotebookController } from "../notebook/controller.ts";
 import { newId } from "../notebook/id.ts";
 import { SETUP_CELL } from "../notebook/view.ts";
 import type { CellKind } from "../notebook/view.ts";
-import { renderMarkdown } from "../output/index.ts";
+import { renderMarkdown } from "../output/markdown.ts";
 import { encodeShareLink } from "../storage/share-link.ts";
 import type { CellElement } from "./cell-element.ts";
 import { adoptOutputStyles } from "./outputs.ts";

@@ -35,7 +35,8 @@ export class Emulator {
   readonly machine: Machine;
   readonly #host: EmulatorHost;
   readonly #scheduleTurn = immediately(() => this.#turn());
-  #state: "sleeping" | "scheduled" | "ended" = "sleeping";
+  #scheduled = false;
+  #ended = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   private constructor(host: EmulatorHost) {
@@ -79,7 +80,7 @@ export class Emulator {
 
   /** Does something to the VM from outside, and lets it react. */
   use(action: (machine: Machine) => void): void {
-    if (this.#state === "ended") return;
+    if (this.#ended) return;
     try {
       action(this.machine);
       this.#wake();
@@ -89,13 +90,13 @@ export class Emulator {
   }
 
   stop(): void {
-    this.#state = "ended";
+    this.#ended = true;
     clearTimeout(this.#timer);
   }
 
   #wake(): void {
-    if (this.#state !== "sleeping") return;
-    this.#state = "scheduled";
+    if (this.#ended || this.#scheduled) return;
+    this.#scheduled = true;
     clearTimeout(this.#timer);
     this.#scheduleTurn();
   }
@@ -106,11 +107,13 @@ export class Emulator {
   }
 
   #turn(): void {
-    if (this.#state === "ended") return;
+    if (this.#ended) return;
     try {
       const sleep = this.#runSlice();
       const status = this.machine.exitStatus();
-      this.#state = status === undefined ? "sleeping" : "ended";
+      if (this.#ended) return;
+      this.#scheduled = false;
+      this.#ended = status !== undefined;
       if (status !== undefined) this.#host.halted(status);
       else if (sleep <= 0) this.#wake();
       else

@@ -1,6 +1,6 @@
 // One VM in one worker. It never restarts: after a "down" event its owner makes another.
 
-import { BOOT_PACK, PACKAGES } from "../pack/layout.ts";
+import { PACKAGES } from "../pack/layout.ts";
 import { downloadRuntime, fetchPack } from "./downloads.ts";
 import type * as Protocol from "./protocol.ts";
 import { startThread } from "./thread.ts";
@@ -123,6 +123,7 @@ export class Runtime implements Protocol.RuntimeClient {
   #receive(message: FromWorker): void {
     if (this.#ended) return;
     if (message.type === "down") this.#goDown(message);
+    else if (message.type === "notice") this.#emit(message);
     else if (message.type === "fetch") void this.#supplyPack(message.name);
     else for (const inner of message.messages) this.#handle(inner);
   }
@@ -147,12 +148,8 @@ export class Runtime implements Protocol.RuntimeClient {
   async #supplyPack(name: string): Promise<void> {
     this.#downloads++;
     this.#watch();
-    const bytes = await fetchPack(name).catch((error: Error) => {
-      const message = `Could not download part of the runtime (${name}): ${error.message}`;
-      if (name !== BOOT_PACK) this.#emit({ type: "notice", message });
-      return undefined;
-    });
-    (await this.#thread).post({ type: "pack", name, bytes });
+    const content = await fetchPack(name).catch((error: Error) => error.message);
+    (await this.#thread).post({ type: "pack", name, content });
     this.#downloads--;
     this.#watch();
   }

@@ -16,7 +16,13 @@ export type Instruction =
   | { type: "read_file"; path: string; request: number };
 
 export type ToWorker =
-  Start | Instruction | { type: "pack"; name: string; bytes: Uint8Array | undefined };
+  | Start
+  | Instruction
+  /** A string says why the download failed. */
+  | { type: "pack"; name: string; content: Uint8Array | string };
 
 export type FromWorker =
-  { type: "messages"; messages: (Message | Reply)[] } | { type: "fetch"; name: string } | Down;
+  | { type: "messages"; messages: (Message | Reply)[] }
+  | { type: "fetch"; name: string }
+  | { type: "notice"; message: string }
+  | Down;

@@ -13,11 +13,13 @@ const port = inNode
   : self;
 const post = (message: FromWorker) => port.postMessage(message);
 
-const downloads = new Map<string, (bytes: Uint8Array | undefined) => void>();
+const downloads = new Map<string, (content: Uint8Array | string) => void>();
 
 function fetchPack(name: string): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
-    downloads.set(name, (bytes) => (bytes ? resolve(bytes) : reject(new Error("download failed"))));
+    downloads.set(name, (content) =>
+      typeof content === "string" ? reject(new Error(content)) : resolve(content),
+    );
     post({ type: "fetch", name });
   });
 }
@@ -26,6 +28,10 @@ const packedFiles = PackedFiles.open(fetchPack);
 // `start` reports a failure.
 packedFiles.catch(() => {});
 
+function downloadFailed({ message }: Error): FromWorker {
+  return { type: "notice", message: `Could not download part of the runtime: ${message}` };
+}
+
 async function start({ module, packages, memoryLimit }: Start): Promise<Emulator> {
   const files = await packedFiles;
   for (const index of packages) files.add(index);
@@ -33,7 +39,12 @@ async function start({ module, packages, memoryLimit }: Start): Promise<Emulator
     post({ type: "messages", messages });
     if (messages.some(({ type }) => type === "evaluated")) files.prefetch(LIKELY_PACKS);
   };
-  return startEvaluator(module, { files, memoryLimit, receive, down: post });
+  const read = (path: string) => {
+    const found = files.read(path);
+    if (found instanceof Promise) found.catch((error: Error) => post(downloadFailed(error)));
+    return found;
+  };
+  return startEvaluator(module, { files: { read }, memoryLimit, receive, down: post });
 }
 
 function carryOut(emulator: Emulator, instruction: Instruction): void {
@@ -61,7 +72,7 @@ let started: Promise<Emulator | void>;
 
 port.addEventListener("message", (event) => {
   const message = (event as MessageEvent<ToWorker>).data;
-  if (message.type === "pack") downloads.get(message.name)?.(message.bytes);
+  if (message.type === "pack") downloads.get(message.name)?.(message.content);
   else if (message.type === "start") started = start(message).catch((error) => post(crash(error)));
   else void started.then((emulator) => emulator && carryOut(emulator, message));
 });

@@ -1,0 +1,65 @@
+// `Session` in a browser, when the network or the VM fails under it.
+
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import type { Page } from "playwright-core";
+import { pkg, useBrowser } from "../support/browser.ts";
+
+const fixture = useBrowser();
+
+async function start(): Promise<Page> {
+  fixture.site.files.set("blank.html", '<!doctype html><link rel="icon" href="data:,">');
+  fixture.site.requests.length = 0;
+  const page = await fixture.open("blank.html");
+  await page.evaluate(`import("./index.js").then(async ({ Session }) => {
+    self.session = await Session.start({ onProgress: (...bytes) => (self.progress = bytes) });
+  })`);
+  return page;
+}
+
+const evaluate = (page: Page, source: string) =>
+  page.evaluate((source) => session.evaluate(source), source);
+const packsFetched = () =>
+  fixture.site.requests.flatMap((path) => /^assets\/(.*)-\w+\.pack$/.exec(path)?.[1] ?? []);
+
+test("the start needs one pack and reports its progress, and other packs come on demand", async () => {
+  const page = await start();
+  assert.deepEqual(packsFetched(), ["boot"]);
+  const [loaded, total] = await page.evaluate<number[]>("progress");
+  assert.equal(loaded, total);
+
+  await page.route(/\.pack$/, (route) => route.abort());
+  assert.equal((await evaluate(page, "1 + 1")).result, "2");
+  await page.unrouteAll();
+  assert.equal((await evaluate(page, "length(:xmerl_ucs.to_utf8([233]))")).result, "2");
+  assert.ok(packsFetched().some((name) => name.startsWith("xmerl-code")));
+});
+
+test("a pack that cannot be downloaded is reported, and fetched when it is next needed", async () => {
+  const page = await start();
+  await page.route(/xmerl.*\.pack$/, (route) => route.abort());
+  const failed = await evaluate(page, ":xmerl_ucs.is_ascii(65)");
+  assert.equal(failed.status, "error");
+  assert.match(failed.stdout, /Could not download part of the runtime/);
+  await page.unrouteAll();
+  assert.equal((await evaluate(page, ":xmerl_ucs.is_ascii(65)")).result, "true");
+});
+
+test("after a trap the user is told, and a new worker takes over", async (t) => {
+  const name = readdirSync(join(pkg, "assets")).find((name) => name.startsWith("worker-"))!;
+  const trap = `{
+    const fill = crypto.getRandomValues.bind(crypto);
+    crypto.getRandomValues = (bytes) => {
+      if (bytes.length === 77) throw new WebAssembly.RuntimeError("unreachable");
+      return fill(bytes);
+    };
+  }`;
+  fixture.site.files.set(`assets/${name}`, trap + readFileSync(join(pkg, "assets", name), "utf8"));
+  t.after(() => fixture.site.files.clear());
+  const page = await start();
+  const { error } = await evaluate(page, ":crypto.strong_rand_bytes(77)");
+  assert.match(error, /The runtime crashed \(RuntimeError: unreachable\)/);
+  assert.equal((await evaluate(page, "1 + 1")).result, "2");
+});
