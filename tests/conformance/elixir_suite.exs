@@ -24,7 +24,10 @@ defmodule Conformance.Lines do
   def handle_cast(_event, output), do: {:noreply, output}
 end
 
-Enum.each(Path.wildcard("test/{elixir/,}test_helper.exs"), &Code.require_file/1)
+~w(test/test_helper.exs test/elixir/test_helper.exs)
+|> Enum.find(&File.exists?/1)
+|> Code.require_file()
+
 exclude = [:epmd | ExUnit.configuration()[:exclude]]
 ExUnit.configure(formatters: [Conformance.Lines], exclude: exclude, seed: 0, max_cases: 1)
 Enum.each(System.argv(), &Code.require_file/1)
