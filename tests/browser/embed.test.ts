@@ -142,12 +142,14 @@ test("the blocks of docs tools become runnable, also when they are added later",
   await eventually(() => cellsOf(page).count(), 2);
 });
 
-test("a script from another origin runs rich outputs in an iframe, and survives a halt", async (t) => {
+test("a script from another origin runs rich outputs in an iframe under a strict policy, and survives a halt", async (t) => {
   const cdn = await serve(pkg, { "access-control-allow-origin": "*" });
   t.after(cdn.close);
   fixture.site.files.set(
     "frame.html",
-    `<script type="module" src="${cdn.url}embed.js"></script>
+    `<meta http-equiv="Content-Security-Policy" content="default-src 'none';
+       script-src ${cdn.url} 'wasm-unsafe-eval'; connect-src ${cdn.url}; worker-src ${cdn.url} blob:">
+     <script type="module" src="${cdn.url}embed.js"></script>
      <beampad-cell session="a">name = Kino.Input.text("Name", default: "world")</beampad-cell>
      <beampad-cell session="a">Kino.Markdown.new("# Hello #{Kino.Input.read(name)}")</beampad-cell>
      <beampad-cell>System.halt(2)</beampad-cell>`,
@@ -201,10 +203,20 @@ test("styles stay apart, the scheme follows the page, and edits persist only whe
   ]);
 });
 
-test("a runtime that cannot be downloaded is reported, and Run tries again", async () => {
-  const page = await open(`${SCRIPT}<beampad-cell>1 + 1</beampad-cell>`);
-  await page.route(/\.wasm$/, (route) => route.abort());
-  await run(cellsOf(page), /Could not load the runtime/);
-  await page.unrouteAll();
+test("what cannot be downloaded is reported, and Run tries again", async (t) => {
+  const cdn = await serve(pkg, { "access-control-allow-origin": "*" });
+  t.after(cdn.close);
+  const page = await open(
+    `<script src="${cdn.url}embed.js"></script><beampad-cell>1 + 1</beampad-cell>`,
+  );
+  const failures = [
+    [/engine-/, /Beampad could not be loaded/],
+    [/\.wasm$/, /Could not load the runtime/],
+  ] as const;
+  for (const [file, message] of failures) {
+    await page.route(file, (route) => route.abort());
+    await run(cellsOf(page), message);
+    await page.unrouteAll();
+  }
   await run(cellsOf(page), /^2\n$/);
 });

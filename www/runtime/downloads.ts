@@ -46,9 +46,12 @@ export const compileVm = once(async () => {
   return (await Promise.all([WebAssembly.compileStreaming(response), counted]))[0];
 });
 
-const fetchBootPack = once(async () =>
-  concatenate(await readCounting(await fetchAsset(packs[BOOT_PACK]!), "boot")),
-);
+const fetchBootPack = once(async () => {
+  const url = packs[BOOT_PACK]!;
+  const bytes = concatenate(await readCounting(await fetchAsset(url), "boot"));
+  if (bytes.length !== bootPackSize) throw new Error(`${url.href} arrived damaged`);
+  return bytes;
+});
 
 export function fetchPack(name: string): Promise<Uint8Array> {
   if (name === BOOT_PACK) return fetchBootPack();

@@ -1,5 +1,5 @@
 import type { SiteConfiguration } from "../pack/layout.ts";
-import { fetchAsset } from "./assets.ts";
+import { fetchAsset, retrying } from "./assets.ts";
 
 /** site.json. The paths in it are relative to this. */
 export const siteUrl = new URL("../site.json", import.meta.url);
@@ -8,7 +8,10 @@ let configuration: Promise<SiteConfiguration> | undefined;
 
 /** What `beampad site` put in this site: nothing, where only the scripts were deployed. */
 export function readSite(): Promise<SiteConfiguration> {
-  return (configuration ??= fetchAsset(siteUrl, { cache: "no-cache" })
+  const get = () => fetchAsset(siteUrl, { cache: "no-cache" });
+  return (configuration ??= get()
+    // A TypeError is the network's failure, not the server's answer.
+    .catch((error: unknown) => (error instanceof TypeError ? retrying(get) : Promise.reject(error)))
     .then((response) => response.json())
     .catch(() => {
       configuration = undefined;
