@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useId, useState } from "preact/hooks";
+import { useId, useRef, useState } from "preact/hooks";
 import type { InputValue } from "../runtime/protocol.ts";
 import { saveFile } from "./bytes.ts";
 import { reasonOf } from "./failure.ts";
@@ -7,8 +7,19 @@ import type { OutputProps } from "./host.ts";
 
 type Field = { currentTarget: HTMLInputElement };
 
-function Control({ output, host, id }: OutputProps<"input"> & { id: string }): JSX.Element {
-  const { value } = host.widgets.input(output);
+interface ControlProps extends OutputProps<"input"> {
+  id: string;
+  hasFocus(): boolean;
+}
+
+function Control({ output, host, id, hasFocus }: ControlProps): JSX.Element {
+  const state = host.widgets.input(output);
+  // A cell that is evaluated again draws its input with the value that it read, which may be some
+  // keys behind the one being typed.
+  const last = useRef(state);
+  if (last.current !== state && hasFocus()) state.value = last.current.peek();
+  last.current = state;
+  const { value } = state;
   // What is typed is kept as typed: "1." and "-" are on the way to a number.
   const [typed, setTyped] = useState("");
   const set = (next: InputValue): void => {
@@ -128,10 +139,12 @@ function Control({ output, host, id }: OutputProps<"input"> & { id: string }): J
 
 export function Input({ output, host }: OutputProps<"input">): JSX.Element {
   const id = useId();
+  const element = useRef<HTMLDivElement>(null);
+  const hasFocus = (): boolean => element.current?.matches(":focus-within") ?? false;
   return (
-    <div class={`bp-input bp-input-${output.kind}`}>
+    <div class={`bp-input bp-input-${output.kind}`} ref={element}>
       <label for={id}>{output.label}</label>
-      <Control key={output.id} id={id} output={output} host={host} />
+      <Control key={output.id} id={id} hasFocus={hasFocus} output={output} host={host} />
     </div>
   );
 }

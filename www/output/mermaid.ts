@@ -23,6 +23,13 @@ const DARK = {
   edgeLabelBackground: "#16161c",
 };
 
+/** Mermaid derives a pie's colours from the primary one, which leaves them too alike. */
+const SLICES = Object.fromEntries(
+  ["#9c88e3", "#5fb8c4", "#e0a94f", "#e58794", "#7cbf85", "#7fa5e6", "#c795d6", "#a8a6b5"].map(
+    (colour, index) => [`pie${index + 1}`, colour],
+  ),
+);
+
 // Mermaid's configuration is global, so diagrams are drawn one at a time.
 let queue: Promise<unknown> = Promise.resolve();
 let count = 0;
@@ -56,7 +63,7 @@ async function drawNow(source: string, dark: boolean): Promise<Picture> {
     // An image cannot use the page's fonts.
     fontFamily: "system-ui, sans-serif",
     theme: "base",
-    themeVariables: { darkMode: dark, fontSize: "14px", ...(dark ? DARK : LIGHT) },
+    themeVariables: { darkMode: dark, fontSize: "14px", ...SLICES, ...(dark ? DARK : LIGHT) },
   });
   const { svg } = await mermaid.render(`bp-diagram-${count++}`, hideEntities(source));
   // Mermaid writes HTML, and an image must be well-formed XML.

@@ -30,10 +30,12 @@ const DECORATIONS: Record<string, string> = {
 };
 
 export class Terminal {
-  /** The last line is the one being written. A line that changes is replaced, never mutated. */
-  readonly lines: Line[] = [[]];
+  /** The last line is the one being written. */
+  readonly lines: Span[][] = [[]];
   dropped = 0;
   #column = 0;
+  /** The length of the last line. */
+  #width = 0;
   #held = "";
   readonly #parser = new Anser();
 
@@ -43,7 +45,7 @@ export class Terminal {
     for (const piece of text.slice(0, text.length - this.#held.length).split(CONTROL)) {
       if (piece === "\n") {
         this.lines.push([]);
-        this.#column = 0;
+        this.#column = this.#width = 0;
       } else if (piece === "\r") this.#column = 0;
       else if (piece === "\b") this.#column = Math.max(0, this.#column - 1);
       else if (CONTROL.test(piece)) this.#erase(piece);
@@ -61,22 +63,36 @@ export class Terminal {
   }
 
   #put(span: Span): void {
-    const line = this.lines.pop() ?? [];
+    const line = this.lines.at(-1) ?? [];
     const end = this.#column + span.text.length;
-    this.lines.push(join([...slice(line, 0, this.#column), span, ...slice(line, end, Infinity)]));
+    if (this.#column === this.#width) {
+      append(line, span);
+      this.#width = end;
+    } else this.#replace([...slice(line, 0, this.#column), span, ...slice(line, end, Infinity)]);
     this.#column = end;
   }
 
+  /** `1K` erases up to the cursor, `2K` the whole line, and `K` from the cursor on. */
   #erase(sequence: string): void {
-    const line = this.lines.pop() ?? [];
-    const blank = [{ text: " ".repeat(this.#column), style: "" }];
-    if (sequence.includes("1"))
-      this.lines.push(join([...blank, ...slice(line, this.#column, Infinity)]));
-    else this.lines.push(sequence.includes("2") ? blank : slice(line, 0, this.#column));
+    const line = this.lines.at(-1) ?? [];
+    const blank = { text: " ".repeat(this.#column), style: "" };
+    if (sequence.includes("1")) this.#replace([blank, ...slice(line, this.#column, Infinity)]);
+    else this.#replace(sequence.includes("2") ? [blank] : slice(line, 0, this.#column));
+  }
+
+  #replace(spans: Line): void {
+    const line: Span[] = [];
+    for (const span of spans) append(line, span);
+    this.lines[this.lines.length - 1] = line;
+    this.#width = widthOf(line);
   }
 }
 
-function slice(line: Line, from: number, to: number): Span[] {
+export function widthOf(line: Line): number {
+  return line.reduce((width, span) => width + span.text.length, 0);
+}
+
+export function slice(line: Line, from: number, to: number): Span[] {
   const spans: Span[] = [];
   let start = 0;
   for (const span of line) {
@@ -87,15 +103,10 @@ function slice(line: Line, from: number, to: number): Span[] {
   return spans;
 }
 
-function join(spans: Span[]): Line {
-  const line: Span[] = [];
-  for (const span of spans) {
-    const last = line.at(-1);
-    if (last?.style === span.style)
-      line[line.length - 1] = { ...last, text: last.text + span.text };
-    else line.push(span);
-  }
-  return line;
+function append(line: Span[], span: Span): void {
+  const last = line.at(-1);
+  if (last?.style === span.style) line[line.length - 1] = { ...last, text: last.text + span.text };
+  else if (span.text) line.push(span);
 }
 
 function styleOf(part: Anser.AnserJsonEntry): string {

@@ -1,18 +1,17 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { Terminal, type Line } from "./terminal.ts";
+import { slice, Terminal, widthOf, type Line } from "./terminal.ts";
 
 const FOLD_ABOVE = { lines: 40, characters: 8000 };
 const FOLDED = { lines: 24, characters: 400 };
 
+const isWritten = (line: Line): boolean => line.length > 0;
+
 function spans(line: Line, limit = Infinity): (JSX.Element | string)[] {
-  let room = limit;
-  const parts = line.map(({ text, style }) => {
-    const shown = text.slice(0, Math.max(0, room));
-    room -= text.length;
-    return style ? <span style={style}>{shown}</span> : shown;
-  });
-  return room < 0 ? [...parts, "…"] : parts;
+  const parts = slice(line, 0, limit).map(({ text, style }) =>
+    style ? <span style={style}>{text}</span> : text,
+  );
+  return widthOf(line) > limit ? [...parts, "…"] : parts;
 }
 
 /** A short text with ANSI colours, inside a line of other things. */
@@ -40,16 +39,15 @@ interface Props {
 export function TerminalText({ text, kind }: Props): JSX.Element {
   const terminal = useTerminal(text);
   const [open, setOpen] = useState(false);
-  const all = terminal.lines.slice(0, terminal.lines.findLastIndex((line) => line.length > 0) + 1);
+  const all = terminal.lines.slice(
+    terminal.lines.findIndex(isWritten),
+    terminal.lines.findLastIndex(isWritten) + 1,
+  );
   const long = all.length > FOLD_ABOVE.lines || text.length > FOLD_ABOVE.characters;
   const folded = long && !open;
   const part = kind === "stream" ? all.slice(-FOLDED.lines) : all.slice(0, FOLDED.lines);
   const foldable =
-    long &&
-    (part.length < all.length ||
-      part.some(
-        (line) => line.reduce((sum, span) => sum + span.text.length, 0) > FOLDED.characters,
-      ));
+    long && (part.length < all.length || part.some((line) => widthOf(line) > FOLDED.characters));
   const toggle = foldable && (
     <button type="button" class="bp-fold" aria-expanded={open} onClick={() => setOpen(!open)}>
       {open
