@@ -4,12 +4,21 @@ import { cpus } from "node:os";
 import { launchChromium, serve } from "../tests/support/browser.ts";
 import { beampad, succeed } from "../tests/support/process.ts";
 import type { Measure } from "./measure.ts";
-import { page } from "./page.ts";
+import { keystroke, page } from "./page.ts";
 import { loops, scaling, workloads } from "./speed.ts";
 import { idle, start } from "./start.ts";
 import { storage } from "./storage.ts";
 
-const measures: Record<string, Measure> = { workloads, loops, start, idle, scaling, page, storage };
+const measures: Record<string, Measure> = {
+  workloads,
+  loops,
+  start,
+  idle,
+  scaling,
+  page,
+  keystroke,
+  storage,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(measures);
 const unknown = names.find((name) => !Object.hasOwn(measures, name));

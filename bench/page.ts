@@ -1,6 +1,14 @@
-// How long a large notebook takes to open in the app, and a key to reach the screen.
+// The app: how long a large notebook takes to open, and a key to reach the screen or give a result.
 
-import { importNotebook, notebookOf, saved } from "../tests/support/app.ts";
+import {
+  codeCells,
+  evaluateAll,
+  importNotebook,
+  notebookOf,
+  outputOf,
+  replaceSource,
+  saved,
+} from "../tests/support/app.ts";
 import { check, median, medianOf, milliseconds } from "./measure.ts";
 import type { Measure } from "./measure.ts";
 
@@ -54,5 +62,43 @@ export const page: Measure = async ({ browser, site }) => {
     { measure: `open ${CELLS} cells in the app`, beampad: milliseconds(opening), target: "1 s" },
     { measure: "key to paint there, median", beampad: milliseconds(median(keys)) },
     { measure: "key to paint there, 95th percentile", beampad: milliseconds(slow) },
+  ];
+};
+
+/** From the keydown of Ctrl+Enter until the cell's new result is in the document. */
+const TIME_RESULT = `window.timed = new Promise((resolve) => addEventListener("keydown", function start({ key, timeStamp }) {
+  if (key !== "Enter") return;
+  removeEventListener("keydown", start, true);
+  const cell = document.querySelector(".section .cell");
+  new MutationObserver((_, observer) => {
+    if (cell.dataset.status !== "evaluated" || !cell.querySelector(".outputs[aria-busy=false]")) return;
+    observer.disconnect();
+    resolve(performance.now() - timeStamp);
+  }).observe(cell, { subtree: true, childList: true, attributes: true });
+}, true)); null`;
+
+export const keystroke: Measure = async ({ browser, site }) => {
+  const tab = await browser.newPage({ serviceWorkers: "block" });
+  await tab.goto(site.url);
+  await importNotebook(tab, notebookOf("1 + 1"));
+  await evaluateAll(tab);
+  const cell = codeCells(tab).first();
+  let addend = 1;
+  const time = await medianOf(21, async () => {
+    await replaceSource(cell, `1 + ${++addend}`);
+    await saved(tab);
+    await tab.evaluate(TIME_RESULT);
+    await tab.keyboard.press("Control+Enter");
+    const elapsed = await tab.evaluate<number>("timed");
+    check("the sum", await outputOf(cell).textContent(), `${1 + addend}\n`);
+    return elapsed;
+  });
+  await tab.close();
+  return [
+    {
+      measure: "`1 + 1` in a warm notebook, key to result",
+      beampad: milliseconds(time),
+      target: "one frame",
+    },
   ];
 };

@@ -137,6 +137,21 @@ test("cells show that they are edited or stale, and a restart makes them fresh",
   await eventually(statuses, ["fresh", "fresh", "fresh"]);
 });
 
+test("doctests are marked by line, and a refused module leads to the cell that owns it", async () => {
+  const page = await fixture.open();
+  const owner =
+    'defmodule One do\n  @doc """\n      iex> One.get()\n      2\n  """\n  def get, do: 1\nend';
+  await importNotebook(page, notebookOf(owner, "defmodule One do\nend"));
+  await evaluateAll(page);
+  await page.getByText("0 of 1 doctest passed").waitFor();
+  await eventually(
+    () => page.locator(".bp-doctest-failed").allTextContents(),
+    ["      iex> One.get()", "      2"],
+  );
+  await button(page, "Go to that cell").click();
+  await codeCells(page).first().and(page.locator(":focus")).waitFor();
+});
+
 test("the editor completes, documents and formats while a cell is busy", async () => {
   const page = await fixture.open();
   await importNotebook(

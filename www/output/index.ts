@@ -7,7 +7,7 @@ import { Outputs } from "./outputs.tsx";
 import { Prompt, type PromptProps } from "./prompt.tsx";
 
 export type { OutputHost } from "./host.ts";
-export { renderMarkdown } from "./markdown.ts";
+
 export { savedOutput } from "./saved.ts";
 export { Widgets } from "./widgets.ts";
 

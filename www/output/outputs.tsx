@@ -7,7 +7,7 @@ import { Diagram } from "./diagram.tsx";
 import type { OutputHost, OutputProps } from "./host.ts";
 import { Html } from "./html.tsx";
 import { Download, Form, Input } from "./input.tsx";
-import { renderMarkdown, type MarkdownOptions } from "./markdown.ts";
+
 import { Table } from "./table.tsx";
 import { TerminalText } from "./text.tsx";
 import { Tree } from "./tree.tsx";
@@ -59,7 +59,7 @@ function view(output: Output, host: OutputHost): JSX.Element {
       );
     }
     case "markdown":
-      return <Markdown text={output.text} options={host} />;
+      return <Markdown output={output} host={host} />;
     case "html":
       return <Html output={output} host={host} />;
     case "image":
@@ -107,17 +107,18 @@ function view(output: Output, host: OutputHost): JSX.Element {
   }
 }
 
-export function Markdown({
-  text,
-  options,
-}: {
-  text: string;
-  options: MarkdownOptions;
-}): JSX.Element {
+/** Loaded on first use: with its highlighter it is far larger than all the other outputs together. */
+function Markdown({ output, host }: OutputProps<"markdown">): JSX.Element {
   const element = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
-    if (element.current) renderMarkdown(element.current, text, options);
-  }, [text, options]);
+    let current = true;
+    import("./markdown.ts").then(
+      ({ renderMarkdown }) =>
+        current && element.current && renderMarkdown(element.current, output.text, host),
+      () => current && element.current?.replaceChildren(output.text),
+    );
+    return () => void (current = false);
+  }, [output]);
   return <div ref={element} />;
 }
 

@@ -1,9 +1,9 @@
 import { Check, Pencil } from "lucide";
 import type { JSX } from "preact";
-import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Editor } from "../../editor/index.ts";
 import type { MarkdownCellView } from "../../notebook/view.ts";
-import { Markdown } from "../../output/outputs.tsx";
+import { renderMarkdown } from "../../output/markdown.ts";
 import { IconButton } from "../ui/icon.tsx";
 import { attachImages } from "./attachments.ts";
 import { CellEditor } from "./cell-editor.tsx";
@@ -11,6 +11,17 @@ import { CellTools } from "./cell-tools.tsx";
 import { InsertBar } from "./insert-bar.tsx";
 import { useNear, useStop } from "./stop.ts";
 import { useWorkspace } from "./workspace.ts";
+
+function Prose({ source }: { source: string }): JSX.Element {
+  const workspace = useWorkspace();
+  const element = useRef<HTMLDivElement>(null);
+  // An image may be attached after the text that shows it is written.
+  const attachments = /!\[|<img/.test(source) ? workspace.attachments.value : undefined;
+  useLayoutEffect(() => {
+    if (element.current) renderMarkdown(element.current, source, workspace.markdown);
+  }, [source, attachments]);
+  return <div ref={element} />;
+}
 
 export function MarkdownCell({ cell }: { cell: MarkdownCellView }): JSX.Element {
   const workspace = useWorkspace();
@@ -30,10 +41,6 @@ export function MarkdownCell({ cell }: { cell: MarkdownCellView }): JSX.Element 
     if (!document.body.matches(":active")) return setEditing(false);
     addEventListener("pointerup", close, { once: true });
   }, [selected]);
-
-  // New options draw the text again, which an image that has just been attached needs.
-  const attachments = /files\/|images\//.test(source) ? workspace.attachments.value : undefined;
-  const options = useMemo(() => ({ ...workspace.markdown }), [attachments]);
 
   const edit = (): void => workspace.focus(id, { edit: true });
   const onPaste = (event: ClipboardEvent): void => {
@@ -68,7 +75,7 @@ export function MarkdownCell({ cell }: { cell: MarkdownCellView }): JSX.Element 
         {editing && <CellEditor cell={cell} editor={editor} />}
         <div class="prose" onDblClick={edit}>
           {source.trim() ? (
-            <Markdown text={source} options={options} />
+            <Prose source={source} />
           ) : (
             <span class="bp-note">Empty Markdown cell</span>
           )}

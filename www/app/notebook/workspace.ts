@@ -119,9 +119,7 @@ export class Workspace {
       case "cell":
         return this.#onCellChange(change.id);
       case "run":
-        // Output can arrive far faster than the screen shows it.
-        if (this.#undrawn.size === 0) requestAnimationFrame(() => this.#drawRuns());
-        return void this.#undrawn.add(change.id);
+        return this.#drawRunSoon(change.id);
       case "runtime":
         return void (this.runtime.value = this.controller.runtime);
       case "notice":
@@ -145,15 +143,23 @@ export class Workspace {
     const drawn = this.#cells.get(id);
     if (drawn) drawn.value = this.controller.cell(id);
     // A cell's state and its outputs change together.
-    if (this.#undrawn.has(id)) this.#drawRuns();
+    this.#drawRun(id);
   }
 
-  #drawRuns(): void {
-    for (const id of this.#undrawn) {
-      const drawn = this.#runs.get(id);
-      if (drawn) drawn.value = this.controller.run(id);
+  #drawRun(id: string): void {
+    const drawn = this.#runs.get(id);
+    if (drawn) drawn.value = this.controller.run(id);
+  }
+
+  /** Output can arrive far faster than the screen shows it. */
+  #drawRunSoon(id: string): void {
+    if (this.#undrawn.size === 0) {
+      requestAnimationFrame(() => {
+        this.#undrawn.forEach((cell) => this.#drawRun(cell));
+        this.#undrawn.clear();
+      });
     }
-    this.#undrawn.clear();
+    this.#undrawn.add(id);
   }
 
   #onEvent(event: RuntimeEvent): void {
