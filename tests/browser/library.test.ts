@@ -266,8 +266,12 @@ test("a notebook is imported by URL with its attachments, or refused with the re
 });
 
 test("a reader's copy of a published notebook never hides a newer original", async () => {
-  const publish = (source: string) =>
-    fixture.site.files.set("guide.livemd", "# Guide\n\n## S\n\n```elixir\n" + source + "\n```\n");
+  const publish = (source: string, data = "data") => {
+    const metadata = '<!-- livebook:{"file_entries":[{"name":"d.txt","type":"attachment"}]} -->';
+    const cell = "```elixir\n" + source + "\n```";
+    fixture.site.files.set("guide.livemd", `${metadata}\n\n# Guide\n\n## S\n\n${cell}\n`);
+    fixture.site.files.set("files/d.txt", data);
+  };
   const page = await fixture.tab();
   const state = () =>
     page.evaluate(() => {
@@ -290,12 +294,16 @@ test("a reader's copy of a published notebook never hides a newer original", asy
   assert.deepEqual(await visit(), ["mine", true, false]);
   fixture.site.files.delete("guide.livemd");
   assert.deepEqual(await visit(), ["mine", true, false]);
-  publish("three");
+  publish("three", "newer data");
   assert.deepEqual(await visit(), ["mine", true, true]);
 
   await page.evaluate(() => api.notebook.revertToOriginal());
   assert.deepEqual(await state(), ["three", false, false]);
   assert.deepEqual(await visit(), ["three", false, false]);
+  assert.equal(
+    await page.evaluate(() => api.notebook.files.read("d.txt").then(api.text)),
+    "newer data",
+  );
   const binned = await page.evaluate(async () => {
     const copies = (await api.library.list()).filter(({ binnedAt }) => binnedAt);
     return [copies.length, await api.open(copies[0]!.id).then(api.sources)];

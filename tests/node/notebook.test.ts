@@ -176,6 +176,16 @@ test("cells below a large value do not each hold a copy of it", async () => {
   assert.ok(all - one < listBytes, `memory grew from ${one} to ${all} bytes`);
 });
 
+test("a prompt gets the end of input", async () => {
+  assert.equal(await value(cells('IO.gets("Name? ")')[0]), ":eof");
+});
+
+test("a runtime that cannot start fails the evaluation", async () => {
+  const limited = await Notebook.open(undefined, { memoryLimit: -1 });
+  assert.match((await limited.evaluate(limited.codeCells[0].id)).error!, /memoryLimit must be/);
+  await limited.close();
+});
+
 test("bad arguments are refused with the reason", async () => {
   const [id] = cells("1");
   await assert.rejects(notebook.evaluate("nope"), /no cell with the id "nope"/);

@@ -46,7 +46,10 @@ export class Connection {
   }
 
   send(command: Command): void {
-    void this.connect().then((runtime) => runtime === this.runtime && runtime.send(command));
+    this.connect().then(
+      (runtime) => runtime === this.runtime && runtime.send(command),
+      ({ message }: Error) => this.#receive({ type: "down", reason: "halt", message }),
+    );
   }
 
   /** Resolves once every runtime that this has started is gone. */

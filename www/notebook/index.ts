@@ -30,6 +30,8 @@ export class Notebook {
 
   private constructor(controller: NotebookController) {
     this.#controller = controller;
+    // Nobody is there to type, so `IO.gets` sees the end of input.
+    controller.subscribe((change) => change.type === "run" && controller.answer(change.id, null));
   }
 
   /** Reads .livemd or Markdown. Nothing runs, and no runtime starts, until a cell is evaluated. */

@@ -16,6 +16,11 @@ export function fileUrl(address: string | URL): URL {
   return new URL(`https://raw.githubusercontent.com${repository}${file}`);
 }
 
+/** The address of a notebook's file, given its path from the notebook's folder. */
+export function besideUrl(notebook: URL | string, path: string): URL {
+  return new URL(path.split("/").map(encodeURIComponent).join("/"), notebook);
+}
+
 export async function download(url: URL): Promise<Uint8Array> {
   const response = await fetch(url, { cache: "no-cache" }).catch(() => {
     throw new Error(

@@ -7,7 +7,7 @@ import { newId } from "../notebook/id.ts";
 import type { NotebookView, Warning } from "../notebook/view.ts";
 import { loadWasm, toBytes } from "../notebook/wasm.ts";
 import { COPIED, LOCATION, SEEN, fileKey } from "./autosave.ts";
-import { download, fileUrl } from "./download.ts";
+import { besideUrl, download, fileUrl } from "./download.ts";
 import { beside } from "./file-systems/file-system.ts";
 import { FileSystems } from "./file-systems/registry.ts";
 import { FileTable } from "./file-table.ts";
@@ -273,8 +273,5 @@ function offline(): undefined {
 }
 
 function attachFrom(notebook: URL): Origin["attach"] {
-  return async (files, path) => {
-    const url = new URL(path.split("/").map(encodeURIComponent).join("/"), notebook);
-    await files.write(path, await download(url));
-  };
+  return async (files, path) => files.write(path, await download(besideUrl(notebook, path)));
 }

@@ -3,6 +3,8 @@
 import { Document } from "#page-wasm";
 import type { Transaction } from "#page-wasm";
 import { toBytes } from "../notebook/wasm.ts";
+import { besideUrl, download } from "./download.ts";
+import { pathOf } from "./notebook-files.ts";
 import type { Store } from "./store.ts";
 
 export interface Published {
@@ -53,6 +55,22 @@ export class Publication {
   compare(copy: Document): Published {
     const changed = write(copy, true) !== this.#comparable;
     return { url: this.url, changed, originalChanged: this.latest !== this.original };
+  }
+
+  /** The files that the newest original names, by name, as far as they can be fetched. */
+  async attachments(): Promise<Map<string, Uint8Array>> {
+    const document = new Document(toBytes(this.latest));
+    const names = /^https?:/.test(this.url) ? document.attachments() : [];
+    document.free();
+    const files = new Map<string, Uint8Array>();
+    for (const name of names) {
+      try {
+        files.set(name, await download(besideUrl(this.url, pathOf(name))));
+      } catch {
+        // The reader keeps the file that they have.
+      }
+    }
+    return files;
   }
 
   async acceptLatest(): Promise<void> {

@@ -11,7 +11,7 @@ import type { Location, SaveOptions } from "./autosave.ts";
 import type { FileSystems } from "./file-systems/registry.ts";
 import { FileTable } from "./file-table.ts";
 import { Grants } from "./grants.ts";
-import { NotebookFiles } from "./notebook-files.ts";
+import { NotebookFiles, isSame } from "./notebook-files.ts";
 import { Publication } from "./publication.ts";
 import type { Published } from "./publication.ts";
 import { Saver } from "./saver.ts";
@@ -60,9 +60,10 @@ export class StoredNotebook {
     ]);
     await notebook.#autosave.start(head?.attributes.updated_at ?? 0);
     notebook.#publication = publication;
-    // A copy that the reader never changed must not hide a newer original.
+    // A copy that the reader never changed must not hide a newer original. If the store has no room
+    // for that one, the copy opens and says that the original has changed.
     const { changed, originalChanged } = notebook.published ?? {};
-    if (originalChanged && !changed) await notebook.revertToOriginal();
+    if (originalChanged && !changed) await notebook.revertToOriginal().catch(() => undefined);
     return notebook;
   }
 
@@ -119,9 +120,15 @@ export class StoredNotebook {
   async revertToOriginal(): Promise<void> {
     if (!this.#publication) throw new Error("This notebook has no published original.");
     const { database } = this.shelf.store;
+    const attachments = await this.#publication.attachments();
+    let replacesWork = this.published?.changed ?? false;
+    for (const [name, bytes] of attachments) {
+      replacesWork ||= !isSame(bytes, (await this.files.read(name)) ?? bytes);
+    }
     await this.#saver.flush();
-    const copy = this.published?.changed && (await database.duplicate(this.id));
+    const copy = replacesWork && (await database.duplicate(this.id));
     if (copy) await database.setBinned(copy, true);
+    for (const [name, bytes] of attachments) await this.files.write(name, bytes);
     const outcome = JSON.parse(this.document.reset(toBytes(this.#publication.latest))) as Outcome;
     this.controller.absorb(outcome);
     this.controller.apply({ type: "restart" });
