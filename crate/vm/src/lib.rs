@@ -6,6 +6,7 @@ include!(concat!(env!("OUT_DIR"), "/atom_macro.rs"));
 
 mod bif;
 mod code;
+mod deflate;
 mod ets;
 mod external;
 mod fault;

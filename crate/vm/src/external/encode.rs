@@ -33,7 +33,7 @@ pub fn encode(term: Term, options: Options) -> Outcome<Vec<u8>> {
     }
     let mut packed = vec![VERSION, tag::COMPRESSED];
     packed.extend((plain.len() as u32 - 1).to_be_bytes());
-    packed.extend(miniz_oxide::deflate::compress_to_vec_zlib(&plain[1..], options.compression));
+    packed.extend(crate::deflate::zlib(&plain[1..], options.compression));
     Ok(if packed.len() <= plain.len() { packed } else { plain })
 }
 

@@ -1,4 +1,4 @@
-%% Streams in each wrapper. Compressed bytes differ between builds of zlib, so only what they mean is compared.
+%% Streams in each wrapper: pieces, dictionaries, damage and misuse.
 -module(zlib_streams).
 -export([main/0]).
 

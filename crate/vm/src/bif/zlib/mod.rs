@@ -1,10 +1,11 @@
-//! The NIFs behind `zlib`. A library does raw deflate; the zlib and gzip wrappers and dictionaries are done here.
+//! The NIFs behind `zlib`. They put the zlib and gzip wrappers, and dictionaries, around raw deflate.
 
 mod deflate;
 mod inflate;
 
 use super::Registry;
 use crate::Vm;
+use crate::deflate::{Flush, Settings, Strategy};
 use crate::fault::{BADARG, Fault, Outcome};
 use crate::heap::Owned;
 use crate::term::iodata::Iodata;
@@ -222,18 +223,19 @@ fn crc32(vm: &mut Vm, z: Term) -> Outcome<u32> {
     }
 }
 
-fn deflate_init(
-    vm: &mut Vm,
-    z: Term,
-    level: i32,
-    _method: Term,
-    bits: i32,
-    _memory_level: Term,
-    strategy: i32,
-) -> Outcome {
+fn tuning(level: i32, strategy: usize) -> Outcome<(u8, Strategy)> {
+    let strategies = [Strategy::Default, Strategy::Filtered, Strategy::HuffmanOnly, Strategy::RunLength];
+    Ok((u8::try_from(level).unwrap_or(6).min(9), *strategies.get(strategy).ok_or(BADARG)?))
+}
+
+fn deflate_init(vm: &mut Vm, z: Term, level: i32, _method: Term, bits: i32, memory_level: u8, strategy: usize) -> Outcome {
+    let ((level, strategy), memory_level) = (tuning(level, strategy)?, memory_level.clamp(1, 9));
     stream(vm, z)?.start(|| match Wrapper::and_window(bits)? {
-        (Wrapper::Either, _) => Err(STREAM_ERROR),
-        (wrapper, window) => Ok(State::Deflating(Deflater::new(wrapper, window, level, strategy))),
+        (Wrapper::Either, _) | (Wrapper::None | Wrapper::Gzip, 8) => Err(STREAM_ERROR),
+        (wrapper, bits) => {
+            let settings = Settings { level, strategy, window_bits: bits.max(9), memory_level };
+            Ok(State::Deflating(Deflater::new(wrapper, settings)))
+        }
     })
 }
 
@@ -241,9 +243,9 @@ fn deflate_set_dictionary(vm: &mut Vm, z: Term, Iodata(dictionary): Iodata) -> O
     stream(vm, z)?.deflater()?.0.set_dictionary(&dictionary)
 }
 
-fn deflate_params(vm: &mut Vm, z: Term, level: i32, strategy: i32) -> Outcome {
-    stream(vm, z)?.deflater()?.0.tune(level, strategy);
-    OK
+fn deflate_params(vm: &mut Vm, z: Term, level: i32, strategy: usize) -> Outcome {
+    let (level, strategy) = tuning(level, strategy)?;
+    stream(vm, z)?.deflater()?.0.tune(level, strategy).and(OK)
 }
 
 fn deflate_reset(vm: &mut Vm, z: Term) -> Outcome {
@@ -268,7 +270,13 @@ fn deflate(vm: &mut Vm, z: Term, most: usize, _most_out: Term, flush: u8) -> Out
     let mut stream = stream(vm, z)?;
     let (deflater, input) = stream.deflater()?;
     let (piece, more) = input.split_at(most.min(input.len()));
-    let output = deflater.write(piece, if more.is_empty() { flush } else { 0 })?;
+    let flush = match (flush, more) {
+        (2, []) => Flush::Sync,
+        (3, []) => Flush::Full,
+        (4, []) => Flush::Finish,
+        _ => Flush::None,
+    };
+    let output = deflater.write(piece, flush)?;
     let status = if more.is_empty() { atom!("finished") } else { atom!("continue") };
     vm.charge(piece.len() / 8);
     stream.taken += piece.len();
