@@ -17,8 +17,9 @@ pub fn register(bifs: &mut Registry) {
         .add("list_to_ref", to_reference);
 }
 
+/// The atoms in a fun come out as UTF-8 bytes, not as characters.
 fn print(vm: &mut Vm, term: Term, has_type: fn(Term) -> bool) -> Outcome {
-    require(has_type(term)).map(|()| vm.heap().string(&format!("{term:?}")))
+    require(has_type(term)).map(|()| vm.heap().list(format!("{term:?}").bytes()))
 }
 
 /// The numbers in `prefix<0.1.2>` after the zero, which stands for this node.

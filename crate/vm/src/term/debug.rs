@@ -111,7 +111,7 @@ fn atom(name: &str, out: &mut Formatter) -> fmt::Result {
     if bare {
         out.write_str(name)
     } else {
-        write!(out, "'{}'", name.replace('\\', "\\\\").replace('\'', "\\'"))
+        write!(out, "'{}'", name.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n"))
     }
 }
 

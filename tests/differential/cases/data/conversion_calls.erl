@@ -55,7 +55,7 @@ identifiers() ->
      || {From, To} <- [{list_to_pid, pid_to_list}, {list_to_port, port_to_list}, {list_to_ref, ref_to_list}], Text <- Texts],
     Reference = make_ref(),
     io:format("~w~n", [list_to_ref(ref_to_list(Reference)) =:= Reference]),
-    each(erlang, [pid_to_list, port_to_list, ref_to_list, fun_to_list], [[a], [fun 'Elixir.A':'b c'/2]]).
+    each(erlang, [pid_to_list, port_to_list, ref_to_list, fun_to_list], [[a], [fun 'Elixir.A':'é\n'/2]]).
 
 bitstrings() ->
     each(erlang, [size, byte_size, bit_size, binary_to_list, bitstring_to_list], [[<<1, 2:3>>], [<<1, 2>>], [{a}], [<<>>]]),

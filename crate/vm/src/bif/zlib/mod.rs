@@ -224,11 +224,20 @@ fn crc32(vm: &mut Vm, z: Term) -> Outcome<u32> {
 }
 
 fn tuning(level: i32, strategy: usize) -> Outcome<(u8, Strategy)> {
-    let strategies = [Strategy::Default, Strategy::Filtered, Strategy::HuffmanOnly, Strategy::RunLength];
+    let strategies =
+        [Strategy::Default, Strategy::Filtered, Strategy::HuffmanOnly, Strategy::RunLength];
     Ok((u8::try_from(level).unwrap_or(6).min(9), *strategies.get(strategy).ok_or(BADARG)?))
 }
 
-fn deflate_init(vm: &mut Vm, z: Term, level: i32, _method: Term, bits: i32, memory_level: u8, strategy: usize) -> Outcome {
+fn deflate_init(
+    vm: &mut Vm,
+    z: Term,
+    level: i32,
+    _method: Term,
+    bits: i32,
+    memory_level: u8,
+    strategy: usize,
+) -> Outcome {
     let ((level, strategy), memory_level) = (tuning(level, strategy)?, memory_level.clamp(1, 9));
     stream(vm, z)?.start(|| match Wrapper::and_window(bits)? {
         (Wrapper::Either, _) | (Wrapper::None | Wrapper::Gzip, 8) => Err(STREAM_ERROR),
