@@ -195,6 +195,17 @@ test("the editor completes, documents and formats while a cell is busy", async (
   );
 });
 
+test("a runtime that halts says so, and the next evaluation starts another", async () => {
+  const page = await fixture.open();
+  await importNotebook(page, notebookOf("x = 21", "System.halt(3)"));
+  await evaluateAll(page);
+  await button(page.getByRole("alert"), "Restart runtime").waitFor();
+  await replaceSource(codeCells(page).last(), "x * 2");
+  await page.keyboard.press("Control+Enter");
+  await outputOf(codeCells(page).last()).getByText("42").waitFor();
+  assert.equal(await page.getByRole("alert").count(), 0);
+});
+
 test("editing works while the runtime downloads, and a failed download can be tried again", async () => {
   const page = await fixture.open();
   let release = () => {};

@@ -3,16 +3,19 @@ import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import { createEditor, type Editor, type Intellisense, type Position } from "../../editor/index.ts";
 import type { CellRun } from "../../notebook/controller.ts";
 import { SETUP_CELL, type CellView, type Language } from "../../notebook/view.ts";
-import { evaluate, evaluateAndAdvance, format } from "./commands.ts";
+import { evaluate, evaluateAndAdvance, format, isCell } from "./commands.ts";
 import { useWorkspace, type Workspace } from "./workspace.ts";
 
 /** Asks the runtime if it is up. An editor has nothing useful to say when it is not. */
-function intellisenseFor({ controller }: Workspace, id: string): Intellisense {
+function intellisenseFor(workspace: Workspace, id: string): Intellisense {
+  const { controller } = workspace;
   const ask =
     <Type extends "complete" | "hover" | "signature">(type: Type) =>
     async (position: Position) => {
+      // A question may come just after its cell was deleted.
+      if (controller.runtime.status !== "ready" || !isCell(workspace, id)) return null;
       const cell = controller.cell(id);
-      if (controller.runtime.status !== "ready" || cell.type !== "code") return null;
+      if (cell.type !== "code") return null;
       const cursor = {
         ...position,
         language: cell.language as Language,

@@ -202,7 +202,11 @@ function SaveDialog({ stored }: { stored: StoredNotebook }): JSX.Element {
     </form>
   );
   return (
-    <FileBrowser onOpen={(_, path) => setName(path.split("/").at(-1) ?? path)} footer={footer} />
+    <FileBrowser
+      start={stored.location}
+      onOpen={(_, path) => setName(path.split("/").at(-1) ?? path)}
+      footer={footer}
+    />
   );
 }
 

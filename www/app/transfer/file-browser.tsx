@@ -3,21 +3,27 @@ import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { reasonOf } from "../../output/failure.ts";
 import type { DirectoryEntry } from "../../storage/file-systems/file-system.ts";
+import type { Location } from "../../storage/stored-notebook.ts";
 import { useStored } from "../library.ts";
 import { bytes } from "../quantities.ts";
 import { Icon } from "../ui/icon.tsx";
 import { useTask } from "../ui/task.tsx";
 
 interface Props {
+  /** The file in whose folder to start. */
+  start?: Location | undefined;
   /** A file was chosen. */
   onOpen(fileSystem: string, path: string): unknown;
   /** Drawn below the listing. `folder` is empty or ends with a slash. */
   footer?(fileSystem: string, folder: string): ComponentChildren;
 }
 
-export function FileBrowser({ onOpen, footer }: Props): JSX.Element {
+export function FileBrowser({ start, onOpen, footer }: Props): JSX.Element {
   const fileSystems = useStored((library) => library.fileSystems.list()) ?? [];
-  const [{ id, folder }, go] = useState({ id: "", folder: "" });
+  const [{ id, folder }, go] = useState({
+    id: start?.fileSystem ?? "",
+    folder: start?.path.replace(/[^/]*$/, "") ?? "",
+  });
   const [listing, setListing] = useState<DirectoryEntry[] | string>();
   const task = useTask();
   const current = fileSystems.find((fileSystem) => fileSystem.id === id) ?? fileSystems[0];
