@@ -34,6 +34,11 @@ defmodule Beampad.ErlangCellTest do
 
     test "a huge value is shortened" do
       assert erlang("lists:seq(1, 100000).").result =~ "|...]"
+
+      for wrap <- ["[T]", "{node, T}", "\#{key => T}", "[a | {T}]"] do
+        source = "lists:foldl(fun(_, T) -> #{wrap} end, leaf, lists:seq(1, 100000))."
+        assert erlang(source).result =~ "..."
+      end
     end
 
     test "exceptions look as they do in the shell" do

@@ -7,6 +7,7 @@ defmodule Beampad.ErlangCell.Printer do
   alias Beampad.{Context, Loops, Trace}
 
   @value_limit 20_000
+  @nesting_limit 100
   @argument_limit 2000
   @brief_limit 400
   @colours %{atom: "36", char: "33", float: "33", integer: "33", string: "32"}
@@ -61,8 +62,34 @@ defmodule Beampad.ErlangCell.Printer do
       record_print_fun: &fields(&1, &2, context)
     ]
 
+    {term, _budget} = prune(term, @nesting_limit, limit)
     term |> :io_lib_pretty.print(options) |> :unicode.characters_to_list()
   end
+
+  # Fitting a deeply nested term into the limit takes the printer minutes. The budget, of subterms
+  # to look at, keeps this walk short where the term is merely large.
+  defp prune(term, _depth, 0), do: {term, 0}
+
+  defp prune(term, 0, budget) when is_list(term) or is_tuple(term) or is_map(term),
+    do: {:..., budget}
+
+  defp prune([head | tail], depth, budget) do
+    {head, budget} = prune(head, depth - 1, budget - 1)
+    {tail, budget} = prune(tail, if(is_list(tail), do: depth, else: depth - 1), budget)
+    {[head | tail], budget}
+  end
+
+  defp prune(tuple, depth, budget) when tuple_size(tuple) <= budget do
+    {elements, budget} = prune(Tuple.to_list(tuple), depth, budget)
+    {List.to_tuple(elements), budget}
+  end
+
+  defp prune(map, depth, budget) when map_size(map) <= budget do
+    {values, budget} = prune(:maps.values(map), depth, budget)
+    {map |> :maps.keys() |> :lists.zip(values) |> :maps.from_list(), budget}
+  end
+
+  defp prune(term, _depth, budget), do: {term, budget}
 
   defp fields(name, count, context) do
     Trace.use({:record, name})
