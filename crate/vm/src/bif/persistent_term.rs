@@ -3,7 +3,7 @@
 use super::Registry;
 use crate::Vm;
 use crate::fault::{BADARG, Outcome};
-use crate::heap::{Owned, WORD, flat_size, usage};
+use crate::heap::Owned;
 use crate::term::{Map, Term};
 
 pub fn register(bifs: &mut Registry) {
@@ -18,13 +18,12 @@ pub fn register(bifs: &mut Registry) {
 }
 
 fn put(vm: &mut Vm, key: Term, value: Term) -> Outcome {
-    let entry = vm.build((key, value));
-    let words = flat_size(entry, usage::limit() / WORD);
-    usage::check(words as u64 * WORD as u64 + usage::total() as u64)?;
-    vm.charge(words / 16);
-    if !vm.persistent.get(key).is_some_and(|old| old.exact_eq(value))
-        && let Some(old) = vm.persistent.insert(Owned::literal(entry))
-    {
+    if vm.persistent.get(key).is_some_and(|old| old.exact_eq(value)) {
+        return Ok(atom!("ok"));
+    }
+    let entry = Owned::literal(vm.build((key, value)))?;
+    vm.charge(entry.words() / 16);
+    if let Some(old) = vm.persistent.insert(entry) {
         vm.retire(old);
     }
     Ok(atom!("ok"))

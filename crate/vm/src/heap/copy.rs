@@ -1,5 +1,6 @@
 //! Copies of terms: to another process's heap, and into blocks of their own for tables and timers.
 
+use super::sharing::Sharing;
 use super::{Block, Heap, WORD, copy_words, usage};
 use crate::fault::Outcome;
 use crate::term::{Header, Kind, OffHeap, Space, Term, tag};
@@ -8,7 +9,7 @@ use std::rc::Rc;
 
 /// The words of a pointer's object, and how many of them come before the first that may hold a pointer.
 #[inline(always)]
-fn extent(term: Term) -> (usize, usize) {
+pub(super) fn extent(term: Term) -> (usize, usize) {
     term.header().map_or((2, 0), |header| (1 + header.size(), 1 + header.raw_words()))
 }
 
@@ -40,26 +41,31 @@ pub fn flat_size(term: Term, most: usize) -> usize {
 }
 
 /// Copies breadth first, using the copy itself as the queue. Calls `held` for each resource object made.
+/// `earlier` is given each object and where its copy would go, and may answer with a copy to use instead.
 ///
 /// # Safety
-/// `start` has room for `size(root, shared)` words.
+/// `start` has room for `size(root, shared)` words, less those that `earlier` saves.
 #[inline]
 unsafe fn copy_into(
     root: Term,
     start: *mut Term,
     shared: u64,
     space: Space,
+    mut earlier: impl FnMut(Term, Term) -> Option<Term>,
     mut held: impl FnMut(*mut Term),
 ) -> Term {
     let mut top = start;
     // SAFETY: each object is copied once for each time `size` counted it, and the scan reads only what was copied.
     unsafe {
-        let shallow = |term: Term, top: &mut *mut Term| {
+        let mut shallow = |term: Term, top: &mut *mut Term| {
             if term.is_immediate() || term.is_in(shared) {
                 return term;
             }
             let (words, _) = extent(term);
             let copy = Term::pointer(*top, term.word() & tag::PRIMARY_MASK, space);
+            if let Some(copy) = earlier(term, copy) {
+                return copy;
+            }
             copy_words(term.address(), *top, words);
             *top = top.add(words);
             copy
@@ -105,7 +111,14 @@ impl Heap {
         // SAFETY: `words` is the size of this very copy; `held` is given resource objects.
         unsafe {
             let held = |resource| self.adopt(resource, (*OffHeap::held_by(resource)).bytes());
-            copy_into(term, self.allocate(words), Space::Literal as u64, self.space(), held)
+            copy_into(
+                term,
+                self.allocate(words),
+                Space::Literal as u64,
+                self.space(),
+                |_, _| None,
+                held,
+            )
         }
     }
 }
@@ -119,7 +132,7 @@ pub struct Owned {
 
 impl Owned {
     pub fn new(term: Term) -> Owned {
-        Owned::in_space(term, size(term, 0, usize::MAX), Space::Young)
+        Owned::in_space(term, size(term, 0, usize::MAX), Space::Young, |_, _| None)
     }
 
     /// Like [`Owned::new`], or `system_limit` if the copy could never fit. A small term with much sharing cannot.
@@ -127,20 +140,32 @@ impl Owned {
     pub fn checked(term: Term) -> Outcome<Owned> {
         let words = size(term, 0, usage::limit() / WORD);
         usage::check(words as u64 * WORD as u64)?;
-        Ok(Owned::in_space(term, words, Space::Young))
+        Ok(Owned::in_space(term, words, Space::Young, |_, _| None))
     }
 
     /// A copy that processes may refer to without copying. It must outlive their references to it.
-    pub fn literal(term: Term) -> Owned {
-        Owned::in_space(term, size(term, 0, usize::MAX), Space::Literal)
+    /// What the term shares within itself stays shared. Fails if the copy would not fit beside all else.
+    pub fn literal(term: Term) -> Outcome<Owned> {
+        let Sharing { words, mut repeated } = Sharing::of(term);
+        usage::check(words as u64 * WORD as u64 + usage::total() as u64)?;
+        Ok(Owned::in_space(term, words, Space::Literal, |object, copy| {
+            Some(*repeated.get_mut(&(object.address() as usize))?.get_or_insert(copy))
+                .filter(|first| first.address() != copy.address())
+        }))
     }
 
-    fn in_space(term: Term, words: usize, space: Space) -> Owned {
+    fn in_space(
+        term: Term,
+        words: usize,
+        space: Space,
+        earlier: impl FnMut(Term, Term) -> Option<Term>,
+    ) -> Owned {
         let block = Block::new(words);
         let mut has_resources = false;
         // SAFETY: the block has the size of this very copy.
-        let term =
-            unsafe { copy_into(term, block.range().start, 0, space, |_| has_resources = true) };
+        let term = unsafe {
+            copy_into(term, block.range().start, 0, space, earlier, |_| has_resources = true)
+        };
         Owned { term, block, has_resources }
     }
 

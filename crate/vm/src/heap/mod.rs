@@ -7,6 +7,7 @@
 
 mod collect;
 mod copy;
+mod sharing;
 mod stack;
 pub mod usage;
 
