@@ -135,11 +135,11 @@ defmodule Kino do
         when state: term()
   def listen(source, state, fun) when is_function(fun, 2) do
     stream = if is_integer(source), do: Stream.interval(source), else: source
-
-    # Loads the implementation here, so that the listener subscribes without delay.
     Enumerable.impl_for!(stream)
 
-    start_child!({Task, fn -> Enum.reduce_while(stream, state, &step(fun, &1, &2)) end})
+    Kino.Control.start_consumer(stream, &start_child!({Task, &1}), fn ->
+      Enum.reduce_while(stream, state, &step(fun, &1, &2))
+    end)
   end
 
   defp step(fun, item, state) do

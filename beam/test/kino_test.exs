@@ -162,6 +162,19 @@ defmodule Beampad.KinoTest do
       assert await_printed(cell, ~r/click.*oops.*click/s)
     end
 
+    test "have their listener subscribed by the time that listen returns" do
+      elixir(~s|button = Kino.Control.button("Go"); cell = self()|)
+
+      report =
+        elixir("""
+        button |> Kino.Control.stream() |> Stream.map(& &1.type) |> Kino.listen(&send(cell, &1))
+        Beampad.Widgets.notify(%{type: "click", id: button.id})
+        receive do: (type -> type)
+        """)
+
+      assert report.result == ":click"
+    end
+
     test "a form submits its data and resets" do
       form =
         output(

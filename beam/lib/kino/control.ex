@@ -15,6 +15,8 @@ defmodule Kino.Control do
   @type interval :: {:interval, non_neg_integer()}
   @type source :: t() | Kino.Input.t() | interval()
 
+  @starter :"$kino_starter"
+
   @doc "A button."
   @spec button(String.t()) :: t()
   def button(label), do: register(%__MODULE__{kind: :button}, label: to_string(label))
@@ -82,8 +84,45 @@ defmodule Kino.Control do
       raise ArgumentError, "expected a control, an input or an interval, got: #{inspect(source)}"
     end
 
-    Stream.resource(fn -> open(sources) end, &next/1, &close/1)
+    stream = Stream.resource(fn -> open(sources) end, &next/1, &close/1)
+
+    # A fun of this module, which is how `start_consumer/3` knows it.
+    &Enumerable.reduce(stream, &1, &2)
   end
+
+  # Has `start` run `consume` in a new process. If the stream is one of events, this returns once that
+  # process has subscribed, so that it misses none.
+  @doc false
+  @spec start_consumer(Enumerable.t(), ((() -> term()) -> pid()), (() -> term())) :: pid()
+  def start_consumer(stream, start, consume) do
+    if events?(stream) do
+      starter = self()
+
+      pid =
+        start.(fn ->
+          Process.put(@starter, starter)
+          consume.()
+        end)
+
+      ref = Process.monitor(pid)
+
+      receive do
+        {@starter, ^pid} -> Process.demonitor(ref, [:flush])
+        {:DOWN, ^ref, _, _, _} -> :ended
+      end
+
+      pid
+    else
+      start.(consume)
+    end
+  end
+
+  defp events?(%Stream{enum: inner}), do: events?(inner)
+
+  defp events?(fun) when is_function(fun),
+    do: Function.info(fun, :module) == {:module, __MODULE__}
+
+  defp events?(other), do: is_struct(other) and source?(other)
 
   defp source?(%struct{}), do: struct in [__MODULE__, Kino.Input]
   defp source?(other), do: match?({:interval, _}, other)
@@ -100,6 +139,7 @@ defmodule Kino.Control do
       end
     end
 
+    if starter = Process.delete(@starter), do: send(starter, {@starter, self()})
     {ref, open}
   end
 
