@@ -4,30 +4,18 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { beampad } from "../support/process.ts";
-import { findCases, runCases } from "./harness.ts";
+import { assertSame, findCases, runCases } from "./harness.ts";
 
 const cases = findCases(process.argv.slice(2));
 assert.notEqual(cases.length, 0, "no case matches");
 
 const [expected, actual] = await Promise.all([
-  runCases(["elixir", "--erl", "+S 1"], cases),
-  runCases(process.env.ENGINE?.split(" ") ?? [...beampad, "exec"], cases),
+  runCases(["elixir", "--erl", "+S 1", "runner.exs"], cases),
+  runCases([...(process.env.ENGINE?.split(" ") ?? [...beampad, "exec"]), "runner.exs"], cases),
 ]);
 
 for (const path of cases) {
   test(`${path} prints what it does on the native BEAM`, () => {
-    const [native, ours] = [expected.get(path)!, actual.get(path)!];
-    assert.ok(native.outcome === "ok", `on the native BEAM: ${native.outcome}`);
-    assert.ok(native.stdout !== "", "the case prints nothing, so it proves nothing");
-
-    const [nativeLines, ourLines] = [native.stdout.split("\n"), ours.stdout.split("\n")];
-    const report = ours.outcome === "ok" ? [] : [ours.outcome];
-    for (let line = 0; line < Math.max(nativeLines.length, ourLines.length); line++) {
-      if (nativeLines[line] === ourLines[line] || report.length >= 10) continue;
-      report.push(
-        `line ${line + 1}\n  native:  ${nativeLines[line]}\n  beampad: ${ourLines[line]}`,
-      );
-    }
-    assert.ok(report.length === 0, report.join("\n"));
+    assertSame(expected.get(path)!, actual.get(path)!);
   });
 }

@@ -1,12 +1,13 @@
 import { listFiles } from "../../www/pack/disk.ts";
 import { execute } from "../support/process.ts";
+import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 
-/** A command that takes a script and its arguments, as `elixir` does. */
+/** A command that takes the paths of cases, and answers as runner.exs does. */
 export type Engine = string[];
 
 export interface Run {
@@ -25,14 +26,14 @@ export function findCases(words: string[] = []): string[] {
 
 /** A case whose first line ends in "differential: alone" shares its VM with no other. */
 function runsAlone(path: string): boolean {
-  return /^.*differential: alone\n/.test(readFileSync(join(here, path), "utf8"));
+  return /^.*differential: alone\n/.test(readFileSync(resolve(here, path), "utf8"));
 }
 
 /** Runs the cases in one VM. If one of them ends it, the rest go to the next. */
-async function runTogether(engine: Engine, cases: string[], runs: Map<string, Run>) {
+async function runTogether(engine: Engine, cases: string[], cwd: string, runs: Map<string, Run>) {
   while (cases.length > 0) {
-    const { stdout, stderr, status } = await execute([...engine, "runner.exs", ...cases], {
-      cwd: here,
+    const { stdout, stderr, status } = await execute([...engine, ...cases], {
+      cwd,
       silenceLimit: 120_000,
     });
     const ending = `the VM ended (${status})${stderr && `: ${stderr.slice(-2000)}`}`;
@@ -46,11 +47,28 @@ async function runTogether(engine: Engine, cases: string[], runs: Map<string, Ru
   }
 }
 
-export async function runCases(engine: Engine, cases: string[]): Promise<Map<string, Run>> {
+export async function runCases(
+  engine: Engine,
+  cases: string[],
+  cwd = here,
+): Promise<Map<string, Run>> {
   const runs = new Map<string, Run>();
   const shared = cases.filter((path) => !runsAlone(path));
   for (const group of [shared, ...cases.filter(runsAlone).map((path) => [path])]) {
-    await runTogether(engine, group, runs);
+    await runTogether(engine, group, cwd, runs);
   }
   return runs;
+}
+
+export function assertSame(native: Run, ours: Run): void {
+  assert.ok(native.outcome === "ok", `on the native BEAM: ${native.outcome}`);
+  assert.ok(native.stdout !== "", "the case prints nothing, so it proves nothing");
+
+  const [nativeLines, ourLines] = [native.stdout.split("\n"), ours.stdout.split("\n")];
+  const report = ours.outcome === "ok" ? [] : [ours.outcome];
+  for (let line = 0; line < Math.max(nativeLines.length, ourLines.length); line++) {
+    if (nativeLines[line] === ourLines[line] || report.length >= 10) continue;
+    report.push(`line ${line + 1}\n  native:  ${nativeLines[line]}\n  beampad: ${ourLines[line]}`);
+  }
+  assert.ok(report.length === 0, report.join("\n"));
 }

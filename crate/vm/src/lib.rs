@@ -23,8 +23,10 @@ mod port;
 mod process;
 mod ram_file;
 mod regex;
+mod release;
 mod retired;
 mod term;
+mod tracing;
 mod vm;
 
 pub use code::Malformed;

@@ -42,6 +42,8 @@ pub struct OpenPort {
 struct Input {
     bytes: Vec<u8>,
     closed: bool,
+    /// A process that reads without a port, and the message that tells it to.
+    awaited: Option<(Pid, Owned)>,
 }
 
 #[derive(Default)]
@@ -103,7 +105,29 @@ impl Vm {
         self.pass_input(descriptor);
     }
 
+    /// Has the running process sent this message once the descriptor has input or is closed.
+    pub(crate) fn await_input(&mut self, descriptor: u32, message: Term) -> Outcome<()> {
+        let awaited = Some((self.process.pid, Owned::checked(message)?));
+        self.ports.inputs.entry(descriptor).or_default().awaited = awaited;
+        self.pass_input(descriptor);
+        Ok(())
+    }
+
+    /// At most so many bytes of what has arrived, or nothing at the end of the input.
+    pub(crate) fn take_input(&mut self, descriptor: u32, most: usize) -> Option<Vec<u8>> {
+        let Input { bytes, closed, .. } = self.ports.inputs.entry(descriptor).or_default();
+        (!*closed || !bytes.is_empty()).then(|| bytes.drain(..most.min(bytes.len())).collect())
+    }
+
     fn pass_input(&mut self, descriptor: u32) {
+        let ready = self
+            .ports
+            .inputs
+            .get_mut(&descriptor)
+            .filter(|input| input.closed || !input.bytes.is_empty());
+        if let Some((pid, message)) = ready.and_then(|input| input.awaited.take()) {
+            self.post(pid, |heap| Some(message.copy_to(heap)));
+        }
         let reader = self.ports.open.iter_mut().rfind(|(_, open)| {
             open.reads && open.descriptors.is_some_and(|(input, _)| input == descriptor)
         });

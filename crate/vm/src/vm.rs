@@ -9,7 +9,8 @@ use crate::port::Ports;
 use crate::process::{Aliases, Flags, Process, ProcessTable, Scheduler, Status, Timers};
 use crate::retired::Retired;
 use crate::term::{IntoTerm, Pid, Reference, Term};
-use crate::{bif, ets, fs, os, persistent};
+use crate::tracing::Tracing;
+use crate::{bif, ets, fs, os, persistent, release};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 
@@ -21,25 +22,6 @@ pub(crate) struct Settings {
     pub default_flags: Flags,
     /// The flags that only have to be read back.
     pub others: FxHashMap<Term, Term>,
-}
-
-/// The OTP that the VM runs. Where releases differ, it does as that one does.
-pub(crate) struct Release {
-    pub otp: u32,
-    /// The version of its emulator, such as `13.1.5`.
-    pub erts: String,
-}
-
-impl Release {
-    /// The emulator's arguments name its folder: `-bindir ROOT/erts-VERSION/bin`.
-    fn of(arguments: &[String]) -> Release {
-        let folder = arguments.iter().skip_while(|argument| *argument != "-bindir").nth(1);
-        let erts = folder
-            .and_then(|folder| folder.rsplit('/').find_map(|part| part.strip_prefix("erts-")))
-            .unwrap_or("13.0");
-        let major = erts.split('.').next().and_then(|major| major.parse().ok()).unwrap_or(13u32);
-        Release { otp: major + 12, erts: erts.to_owned() }
-    }
 }
 
 #[derive(Default)]
@@ -85,7 +67,9 @@ pub struct Vm {
     pub(crate) environment: os::Environment,
 
     pub(crate) host: Box<dyn Host>,
-    pub(crate) release: Release,
+    /// The version of the emulator that the VM stands in for, such as `13.1.5`.
+    pub(crate) erts_version: String,
+    pub(crate) tracing: Tracing,
     pub(crate) settings: Settings,
     pub(crate) statistics: Statistics,
     /// After a kill that may have freed nothing: the use of memory at which to act again.
@@ -96,7 +80,7 @@ pub struct Vm {
 impl Vm {
     pub fn new(host: Box<dyn Host>) -> Vm {
         let callees = Callees::default();
-        bif::register_all(&callees);
+        bif::register_all(&callees, 0..=release::OLDEST);
         // Stands in for a running process until `boot` has started real ones.
         let mut nobody = Process::new(Pid(u64::from(u32::MAX)), Pid(0).term(), Flags::default());
         nobody.status = Status::Exiting;
@@ -123,7 +107,8 @@ impl Vm {
             files: fs::FileSystem::default(),
             environment: os::Environment::default(),
             host,
-            release: Release::of(&[]),
+            erts_version: release::adopt(&[]),
+            tracing: Tracing::default(),
             settings: Settings {
                 backtrace_depth: 8,
                 system_logger: atom!("logger"),
@@ -167,7 +152,8 @@ impl Vm {
 
     /// Starts `init` with the emulator's arguments, such as `-root` and `-bindir`. Nothing runs until [`Vm::run`].
     pub fn boot(&mut self, arguments: &[String]) {
-        self.release = Release::of(arguments);
+        self.erts_version = release::adopt(arguments);
+        bif::register_all(&self.callees, release::OLDEST + 1..=release::otp());
         let arguments = self.heap().list(arguments.iter().map(String::as_bytes));
         let init = (atom!("erl_init"), self.heap().list([atom!("init"), arguments]));
         for (module, arguments) in [init, (atom!("erts_code_purger"), Term::NIL)] {

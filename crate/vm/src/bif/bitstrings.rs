@@ -10,8 +10,8 @@ use std::ops::Range;
 pub fn register(bifs: &mut Registry) {
     bifs.module("erlang")
         .add("size", size)
-        .add("bit_size", |_: &mut Vm, bits: Bits| Ok(bits.len()))
-        .add("byte_size", |_: &mut Vm, bits: Bits| Ok(bits.len().div_ceil(8)))
+        .add("bit_size", |_: &mut Vm, bits: Term| bit_size(bits))
+        .add("byte_size", |_: &mut Vm, bits: Term| Ok(bit_size(bits)?.div_ceil(8)))
         .add("binary_part", part)
         .add("binary_part", part_by_pair)
         .add("split_binary", split)
@@ -24,6 +24,13 @@ pub fn register(bifs: &mut Registry) {
         .add("iolist_to_iovec", to_iovec)
         .add("iolist_size", iodata_size);
     bifs.module("binary").add("part", part).add("part", part_by_pair).add("list_to_bin", from_list);
+}
+
+/// From OTP 27 on, the compiler passes a match context in place of the rest of its bitstring.
+#[inline(always)]
+fn bit_size(term: Term) -> Outcome<usize> {
+    let of_context = || term.as_match_context().map(|context| context.remaining());
+    term.as_bits().map(Bits::len).or_else(of_context).ok_or(BADARG)
 }
 
 /// For work that goes through a binary at about the speed of a copy.

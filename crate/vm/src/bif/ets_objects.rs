@@ -11,6 +11,8 @@ use std::cell::{Ref, RefMut};
 use std::rc::Rc;
 
 pub const END: Term = atom!("$end_of_table");
+const NO_FIELD: Fault = Fault::Because(atom!("position"));
+const NO_KEY: Fault = Fault::Because(atom!("badkey"));
 
 pub fn register(bifs: &mut Registry) {
     bifs.module("ets")
@@ -31,6 +33,17 @@ pub fn register(bifs: &mut Registry) {
         .add("last", last)
         .add("prev", previous)
         .add("slot", slot);
+    bifs.since(26).add("lookup_element", lookup_element_or);
+    bifs.since(27)
+        .add("update_element", update_element_or_insert)
+        .add("first_lookup", |vm: &mut Vm, table: Term| with_objects(first(vm, table)?, vm, table))
+        .add("last_lookup", |vm: &mut Vm, table: Term| with_objects(last(vm, table)?, vm, table))
+        .add("next_lookup", |vm: &mut Vm, table: Term, key: Term| {
+            with_objects(next(vm, table, key)?, vm, table)
+        })
+        .add("prev_lookup", |vm: &mut Vm, table: Term, key: Term| {
+            with_objects(previous(vm, table, key)?, vm, table)
+        });
 }
 
 #[inline]
@@ -65,10 +78,21 @@ fn lookup_element(vm: &mut Vm, table: Term, key: Term, position: Term) -> Outcom
         element.map(|&element| vm.heap().copy(element)).ok_or(BADARG)
     };
     match store.get(key) {
-        [] => Err(Fault::Because(atom!("badkey"))),
+        [] => Err(NO_KEY),
         [object] if !store.is_bag() => element(object),
         row => Ok(vm.build(row.iter().map(element).collect::<Outcome<Vec<_>>>()?)),
     }
+}
+
+fn lookup_element_or(
+    vm: &mut Vm,
+    table: Term,
+    key: Term,
+    position: Term,
+    default: Term,
+) -> Outcome {
+    lookup_element(vm, table, key, position)
+        .or_else(|fault| if fault == NO_KEY { Ok(default) } else { Err(fault) })
 }
 
 fn member(vm: &mut Vm, table: Term, key: Term) -> Outcome<bool> {
@@ -147,19 +171,37 @@ fn delete_all(vm: &mut Vm, table: Term, _: Term) -> Outcome<usize> {
 }
 
 type Fields = SmallVec<[Term; 8]>;
-/// The position and the fields of an object.
-type Found = (usize, Fields);
 
-/// A table whose objects can be updated, with the object that has the key.
-fn updatable(vm: &Vm, table: Term, key: Term) -> Outcome<(RefMut<'_, Store>, Option<Found>)> {
-    let store = write(vm, table)?;
-    if store.is_bag() {
-        return Err(Fault::Because(atom!("table_type")));
+/// The position and the fields of the object with this key; or else, with no position, the default's with this key.
+fn found_or_default(
+    store: &Store,
+    key: Term,
+    default: Option<Term>,
+) -> Outcome<Option<(Option<usize>, Fields)>> {
+    default.map(|default| store.key(default)).transpose()?;
+    let position = store.rows.find(key).filter(|&position| !store.rows.at(position).is_empty());
+    let object = position.map(|position| store.rows.at(position)[0].term()).or(default);
+    Ok(object.and_then(Term::as_tuple).map(|fields| {
+        let mut fields = Fields::from_slice(fields);
+        if position.is_none() {
+            fields[store.key_position] = key;
+        }
+        (position, fields)
+    }))
+}
+
+fn put_back(
+    heap: &Heap,
+    store: &mut Store,
+    position: Option<usize>,
+    fields: &[Term],
+) -> Outcome<()> {
+    let object = Owned::checked(heap.tuple(fields))?;
+    match position {
+        Some(position) => store.replace(position, 0, object),
+        None => store.insert(object),
     }
-    let found = store.rows.find(key).and_then(|position| {
-        Some((position, Fields::from_slice(store.rows.at(position).first()?.term().as_tuple()?)))
-    });
-    Ok((store, found))
+    Ok(())
 }
 
 /// The index of a field that may be changed. `beyond` is the fault for one that the object lacks.
@@ -172,18 +214,40 @@ fn field_index(store: &Store, fields: &[Term], position: Term, beyond: Fault) ->
 }
 
 fn update_element(vm: &mut Vm, table: Term, key: Term, changes: Term) -> Outcome<bool> {
-    let (mut store, Some((position, mut fields))) = updatable(vm, table, key)? else {
+    set_elements(vm, table, key, changes, None)
+}
+
+fn update_element_or_insert(
+    vm: &mut Vm,
+    table: Term,
+    key: Term,
+    changes: Term,
+    default: Term,
+) -> Outcome<bool> {
+    set_elements(vm, table, key, changes, Some(default))
+}
+
+fn set_elements(
+    vm: &Vm,
+    table: Term,
+    key: Term,
+    changes: Term,
+    default: Option<Term>,
+) -> Outcome<bool> {
+    let mut store = write(vm, table)?;
+    require(!store.is_bag())?;
+    let Some((position, mut fields)) = found_or_default(&store, key, default)? else {
         return Ok(false);
     };
     let changes = if changes.is_list() { changes } else { vm.heap().cons(changes, Term::NIL) };
     changes.length()?;
+    let beyond = if crate::release::is_at_least(27) { NO_FIELD } else { BADARG };
     for change in changes.iter() {
         let (field, value) = change.decode()?;
-        let index = field_index(&store, &fields, field, BADARG)?;
+        let index = field_index(&store, &fields, field, beyond)?;
         fields[index] = value;
     }
-    store.replace(position, 0, Owned::checked(vm.heap().tuple(&fields))?);
-    Ok(true)
+    put_back(vm.heap(), &mut store, position, &fields).map(|()| true)
 }
 
 fn update_counter(vm: &mut Vm, table: Term, key: Term, operations: Term) -> Outcome {
@@ -201,17 +265,12 @@ fn update_counter_or_insert(
 }
 
 fn count(vm: &Vm, table: Term, key: Term, operations: Term, default: Option<Term>) -> Outcome {
-    let ((mut store, found), heap) = (updatable(vm, table, key)?, vm.heap());
-    default.map(|default| store.key(default)).transpose()?;
-    let (position, mut fields) = match (found, default.and_then(Term::as_tuple)) {
-        (Some((position, fields)), _) => (Some(position), fields),
-        (None, Some(default)) => {
-            let mut fields = Fields::from_slice(default);
-            fields[store.key_position] = key;
-            (None, fields)
-        }
-        (None, None) => return Err(Fault::Because(atom!("badkey"))),
-    };
+    let (mut store, heap) = (write(vm, table)?, vm.heap());
+    require(default.is_none_or(Term::is_tuple))?;
+    if store.is_bag() {
+        return Err(Fault::Because(atom!("table_type")));
+    }
+    let (position, mut fields) = found_or_default(&store, key, default)?.ok_or(NO_KEY)?;
     let result = if operations.is_list() {
         operations.length()?;
         let values = operations.iter().map(|operation| {
@@ -222,12 +281,7 @@ fn count(vm: &Vm, table: Term, key: Term, operations: Term, default: Option<Term
     } else {
         step_counter(heap, &store, &mut fields, operations)?
     };
-    let object = Owned::checked(heap.tuple(&fields))?;
-    match position {
-        Some(position) => store.replace(position, 0, object),
-        None => store.insert(object),
-    }
-    Ok(result)
+    put_back(heap, &mut store, position, &fields).map(|()| result)
 }
 
 fn step_counter(heap: &Heap, store: &Store, fields: &mut [Term], operation: Term) -> Outcome {
@@ -240,7 +294,7 @@ fn step_counter(heap: &Heap, store: &Store, fields: &mut [Term], operation: Term
         Some(_) => return Err(BADARG),
     };
     require(step.is_integer())?;
-    let index = field_index(store, fields, position, Fault::Because(atom!("position")))?;
+    let index = field_index(store, fields, position, NO_FIELD)?;
     require(fields[index].is_integer())?;
     // The sum may be the old value itself, which lies in the table.
     let sum = heap.copy(arithmetic::add(heap, fields[index], step)?);
@@ -287,6 +341,11 @@ fn previous(vm: &mut Vm, table: Term, key: Term) -> Outcome {
         return key_at(vm, &store, rows.before(rows.search(key).unwrap_or_else(|next| next)));
     }
     next(vm, table, key)
+}
+
+fn with_objects(key: Term, vm: &mut Vm, table: Term) -> Outcome {
+    let objects = lookup(vm, table, key)?;
+    Ok(if objects.is_nil() { END } else { vm.build((key, objects)) })
 }
 
 fn slot(vm: &mut Vm, table: Term, number: Term) -> Outcome {

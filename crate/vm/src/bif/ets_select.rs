@@ -232,6 +232,8 @@ fn test(vm: &mut Vm, subject: Term, spec: Term, dialect: Term) -> Outcome {
         atom!("trace") if subject.length().is_ok() => Dialect::Trace,
         _ => return Err(BADARG),
     };
+    // A query takes an empty specification, but a test does not.
+    let spec = if spec.is_nil() { atom!("none") } else { spec };
     let program = match spec::compile(&vm.callees, spec, dialect) {
         Ok(program) => program,
         Err(errors) => {

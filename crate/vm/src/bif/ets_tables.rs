@@ -58,13 +58,7 @@ fn heir(vm: &Vm, fields: &[Term]) -> Outcome<Option<Heir>> {
 
 fn new(vm: &mut Vm, Atom(name): Atom, options: Vec<Term>) -> Outcome {
     let (mut kind, mut access, mut key_position) = (Type::Set, Access::Read, 0);
-    let (mut is_named, mut successor, mut decentralized) = (false, None, None);
-    let mut tuning = Tuning {
-        compressed: false,
-        read_concurrency: false,
-        write_concurrency: atom!("false"),
-        decentralized_counters: false,
-    };
+    let (mut is_named, mut successor, mut tuning) = (false, None, Tuning::default());
     for option in options {
         match *option.as_tuple().unwrap_or_default() {
             [atom!("keypos"), position] => {
@@ -74,9 +68,8 @@ fn new(vm: &mut Vm, Atom(name): Atom, options: Vec<Term>) -> Outcome {
             [atom!("read_concurrency"), value] => tuning.read_concurrency = value.decode()?,
             [atom!("write_concurrency"), value] => {
                 require(value.as_bool().is_some() || value == atom!("auto"))?;
-                tuning.write_concurrency = value;
             }
-            [atom!("decentralized_counters"), value] => decentralized = Some(value.decode()?),
+            [atom!("decentralized_counters"), value] => require(value.as_bool().is_some())?,
             _ if option == atom!("named_table") => is_named = true,
             _ if option == atom!("compressed") => tuning.compressed = true,
             // `set` is the absence of the other types, and so overrides none of them.
@@ -85,12 +78,6 @@ fn new(vm: &mut Vm, Atom(name): Atom, options: Vec<Term>) -> Outcome {
             _ => access = named(&PROTECTIONS, option).ok_or(BADARG)?,
         }
     }
-    if access == Access::Inspect {
-        tuning.write_concurrency = atom!("false");
-    }
-    let by_default = kind == Type::OrderedSet || tuning.write_concurrency == atom!("auto");
-    tuning.decentralized_counters =
-        tuning.write_concurrency != atom!("false") && decentralized.unwrap_or(by_default);
     if is_named && vm.ets.get(name).is_some() {
         return Err(Fault::Because(atom!("already_exists")));
     }
@@ -186,9 +173,9 @@ fn properties(vm: &Vm, table: &Table) -> [(Term, Term); 15] {
     let (store, tuning) = (table.store.borrow(), table.tuning);
     [
         (atom!("id"), table.id),
-        (atom!("decentralized_counters"), Term::boolean(tuning.decentralized_counters)),
+        (atom!("decentralized_counters"), atom!("false")),
         (atom!("read_concurrency"), Term::boolean(tuning.read_concurrency)),
-        (atom!("write_concurrency"), tuning.write_concurrency),
+        (atom!("write_concurrency"), atom!("false")),
         (atom!("compressed"), Term::boolean(tuning.compressed)),
         (atom!("memory"), vm.build(table.words())),
         (atom!("owner"), table.owner.get().term()),

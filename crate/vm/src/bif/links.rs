@@ -21,6 +21,22 @@ pub fn register(bifs: &mut Registry) {
         .add("monitor_node", |vm: &mut Vm, node: Term, on: bool, _options: Vec<Term>| {
             monitor_node(vm, node, on)
         });
+    bifs.since(28)
+        .add("link", |vm: &mut Vm, peer: Term, options: Term| {
+            no_priority(vm, options)?;
+            link(vm, peer)
+        })
+        .add("exit", |vm: &mut Vm, peer: Term, reason: Term, options: Term| {
+            no_priority(vm, options)?;
+            exit(vm, peer, reason)
+        });
+}
+
+fn no_priority(vm: &Vm, options: Term) -> Outcome<()> {
+    match options.as_cons() {
+        Some((atom!("priority"), _)) => Err(vm.unsupported("this VM has no priority messages")),
+        _ => require(options.is_nil()).or(Err(BAD_OPTION)),
+    }
 }
 
 fn require_peer(peer: Term) -> Outcome<()> {
@@ -43,7 +59,10 @@ fn link(vm: &mut Vm, peer: Term) -> Outcome<bool> {
 fn unlink(vm: &mut Vm, peer: Term) -> Outcome<bool> {
     require_peer(peer)?;
     let own = vm.process.pid.term();
-    vm.process.links.remove(&peer);
+    if vm.process.links.remove(&peer) {
+        vm.trace_life(own, &[atom!("unlink"), peer]);
+        vm.trace_life(peer, &[atom!("getting_unlinked"), own]);
+    }
     vm.links_of(peer).map(|links| links.remove(&own));
     Ok(true)
 }

@@ -87,8 +87,15 @@ fn keys_tuple(vm: &mut Vm, map: Term) -> Outcome {
 
 /// With `iterator`, a chain of `{Key, Value, Next}` that ends in `none` or in `[Cursor | Map]`. With a list, all
 /// entries in front of it.
-fn next(vm: &mut Vm, cursor: u64, map: Map, accumulator: Term) -> Outcome {
+fn next(vm: &mut Vm, cursor: Term, map: Map, accumulator: Term) -> Outcome {
     let heap = vm.heap();
+    if cursor.is_list() && accumulator == atom!("iterator") {
+        // An ordered iterator, which lists the keys that are left.
+        let Some((key, rest)) = cursor.as_cons() else { return Ok(atom!("none")) };
+        let next = if rest.is_nil() { atom!("none") } else { heap.cons(rest, map.term()) };
+        return Ok(heap.tuple(&[key, map.get(key).ok_or(BADARG)?, next]));
+    }
+    let cursor = cursor.decode()?;
     if accumulator.is_list() {
         return Ok(heap.list_with_tail(map.iter(), accumulator));
     }

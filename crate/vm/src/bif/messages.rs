@@ -43,6 +43,9 @@ fn send(vm: &mut Vm, to: Term, message: Term) -> Outcome {
         }
         _ => return Err(BADARG),
     };
+    if vm.process.tracing.is_some() {
+        vm.send_traced(to, receiver.and_then(Term::as_pid), message);
+    }
     if let Some(pid) = receiver.and_then(Term::as_pid) {
         vm.send_own(pid, message)?;
         vm.charge(4);
@@ -84,12 +87,14 @@ fn register_name(vm: &mut Vm, name: Term, owner: Term) -> Outcome<bool> {
         unnamed => *unnamed = Some(name),
     }
     vm.names.insert(name, owner);
+    vm.trace_life(owner, &[atom!("register"), name]);
     Ok(true)
 }
 
 fn unregister(vm: &mut Vm, name: Term) -> Outcome<bool> {
     let owner = vm.names.remove(&name).ok_or(BADARG)?;
     name_of(vm, owner).and_then(Option::take);
+    vm.trace_life(owner, &[atom!("unregister"), name]);
     Ok(true)
 }
 

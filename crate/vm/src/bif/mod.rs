@@ -1,5 +1,6 @@
 //! The built-ins, one file for each family. They are safe Rust over the term and process types.
 
+mod absent;
 mod atom_text;
 mod atomics;
 mod binary;
@@ -9,6 +10,7 @@ mod buffer;
 mod checksums;
 mod code;
 mod crypto;
+mod debug;
 mod dictionary;
 mod ets_objects;
 mod ets_select;
@@ -38,7 +40,9 @@ mod registry;
 mod statistics;
 mod system;
 mod system_info;
+mod terminal;
 mod timers;
+mod trace;
 mod tuples;
 mod type_tests;
 
@@ -50,7 +54,8 @@ pub use registry::{Arguments, Bif, MOST_ARGUMENTS, Registry};
 
 use crate::code::Callees;
 
-pub fn register_all(callees: &Callees) {
+/// Registers the built-ins that came with these releases.
+pub fn register_all(callees: &Callees, releases: std::ops::RangeInclusive<u32>) {
     let families = [
         // One family to a line.
         maps::register,
@@ -96,8 +101,12 @@ pub fn register_all(callees: &Callees) {
         os::register,
         persistent_term::register,
         time::register,
+        absent::register,
+        debug::register,
+        terminal::register,
+        trace::register,
     ];
     for register in families {
-        register(&mut Registry::new(callees));
+        register(&mut Registry::new(callees, releases.clone()));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Registry;
 use crate::Vm;
-use crate::fault::{BADARG, Outcome, SYSTEM_LIMIT, require};
+use crate::fault::{BADARG, Fault, Outcome, SYSTEM_LIMIT, require};
 use crate::heap::Heap;
 use crate::limits;
 use crate::term::{Bytes, Term, text};
@@ -28,6 +28,21 @@ pub fn register(bifs: &mut Registry) {
     bifs.module("string")
         .add("list_to_integer", leading_integer)
         .add("list_to_float", leading_float);
+    bifs.module("erts_internal")
+        .since(26)
+        .add("binary_to_integer", |vm: &mut Vm, text: Term, base: Term| {
+            let parsed =
+                text.decode::<Bytes>().and_then(|text| parse_integer(vm, &text, base.decode()?));
+            parsed.or_else(
+                |fault| if let Fault::Error(reason) = fault { Ok(reason) } else { Err(fault) },
+            )
+        })
+        .add("list_to_integer", |vm: &mut Vm, list: Term, base: Term| {
+            // Only `string:to_integer/1` calls this, since the conversions in `erlang` are built in here.
+            require(base == Term::small(10))?;
+            let (value, rest) = leading_integer(vm, list)?;
+            Ok(if value == atom!("error") { rest } else { vm.build((value, rest)) })
+        });
 }
 
 const LONGEST_FLOAT: usize = 255;

@@ -21,7 +21,6 @@ fn text_without(term: Term, forbidden: &[u8]) -> Outcome<String> {
 }
 
 fn name(term: Term) -> Outcome<String> {
-    require(term.is_cons())?;
     text_without(term, b"=\0")
 }
 
@@ -49,7 +48,7 @@ fn set_signal(_: &mut Vm, Atom(signal): Atom, action: Term) -> Outcome {
     if !matches!(action, atom!("default") | atom!("ignore") | atom!("handle")) {
         return Err(Fault::Because(atom!("badopt")));
     }
-    let known = ["hup", "quit", "abrt", "alrm", "term", "usr1", "usr2", "chld", "stop", "tstp"];
+    let known = "hup quit abrt alrm term usr1 usr2 chld stop tstp cont winch info";
     let name = signal.atom_name().and_then(|name| name.strip_prefix("sig"));
-    require(name.is_some_and(|name| known.contains(&name))).map(|()| atom!("ok"))
+    require(known.split(' ').any(|known| name == Some(known))).map(|()| atom!("ok"))
 }

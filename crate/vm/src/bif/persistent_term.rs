@@ -2,7 +2,7 @@
 
 use super::Registry;
 use crate::Vm;
-use crate::fault::{BADARG, Outcome};
+use crate::fault::{BADARG, Outcome, require};
 use crate::heap::Owned;
 use crate::term::{Map, Term};
 
@@ -14,7 +14,9 @@ pub fn register(bifs: &mut Registry) {
         .add("get", get)
         .add("get", get_or)
         .add("erase", erase)
-        .add("info", info);
+        .add("info", info)
+        .since(28)
+        .add("put_new", put_new);
 }
 
 fn put(vm: &mut Vm, key: Term, value: Term) -> Outcome {
@@ -27,6 +29,11 @@ fn put(vm: &mut Vm, key: Term, value: Term) -> Outcome {
         vm.retire(old);
     }
     Ok(atom!("ok"))
+}
+
+fn put_new(vm: &mut Vm, key: Term, value: Term) -> Outcome {
+    require(vm.persistent.get(key).is_none_or(|old| old.exact_eq(value)))?;
+    put(vm, key, value)
 }
 
 fn all(vm: &mut Vm) -> Outcome {

@@ -59,7 +59,7 @@ fn open(vm: &mut Vm, name: Term, options: Term) -> Outcome {
             None
         }
         Some(&[atom!("spawn") | atom!("spawn_executable"), _]) => {
-            return Err(vm.unsupported("this VM cannot start operating system processes"));
+            return Err(vm.unsupported(super::absent::NO_PROCESSES));
         }
         _ => return Ok(atom!("badarg")),
     };

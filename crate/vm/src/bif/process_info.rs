@@ -2,12 +2,12 @@
 
 use super::Registry;
 use super::processes::flag;
-use crate::Vm;
 use crate::code::Op;
 use crate::fault::{BADARG, Outcome};
 use crate::heap::{Heap, WORD};
 use crate::process::{Process, Status};
 use crate::term::{Pid, Term};
+use crate::{Vm, release};
 
 const USUAL_ITEMS: [Term; 16] = [
     atom!("current_function"),
@@ -30,6 +30,19 @@ const USUAL_ITEMS: [Term; 16] = [
 
 pub fn register(bifs: &mut Registry) {
     bifs.add("process_info", usual).add("process_info", chosen);
+    bifs.module("erts_internal").add("process_display", display);
+}
+
+fn display(vm: &mut Vm, pid: Term, what: Term) -> Outcome {
+    let Some(process) = pid.as_pid().and_then(|pid| vm.find(pid)) else {
+        return Ok(atom!("badarg"));
+    };
+    if what != atom!("backtrace") {
+        return Ok(atom!("badopt"));
+    }
+    let text = item(vm, process, what)?.as_bytes().unwrap_or_default();
+    vm.host.write(2, &text);
+    Ok(atom!("true"))
 }
 
 fn usual(vm: &mut Vm, pid: Pid) -> Outcome {
@@ -55,6 +68,9 @@ fn chosen(vm: &mut Vm, pid: Pid, items: Term) -> Outcome {
 fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
     let (heap, running) = (vm.heap(), process.pid == vm.process.pid);
     let copy = |term: Term| if running { term } else { heap.copy(term) };
+    let entry = |key| {
+        process.dictionary.get(key).filter(|_| !process.sensitive).map_or(atom!("undefined"), copy)
+    };
     let sorted = |mut terms: Vec<Term>| {
         terms.sort_by(|a, b| a.compare(*b));
         heap.list(terms)
@@ -150,8 +166,18 @@ fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
                 Term::NIL
             }
         }
-        atom!("trace") => Term::small(0),
-        atom!("sequential_trace_token") => Term::NIL,
+        atom!("trace") => heap.build(vm.subscription(process.pid).map_or(0, |to| to.flags)),
+        atom!("sequential_trace_token") => {
+            let token = process.tracing.as_ref().and_then(|traced| traced.sequence.token.as_ref());
+            token.map_or(Term::NIL, |token| token.to_term(heap))
+        }
+        atom!("priority_messages") if release::is_at_least(28) => atom!("false"),
+        atom!("label") if release::is_at_least(27) => entry(atom!("$process_label")),
+        _ if release::is_at_least(26)
+            && let Ok((atom!("dictionary"), key)) = name.decode() =>
+        {
+            entry(key)
+        }
         _ => flag(heap, &process.flags, name).ok_or(BADARG)?,
     })
 }

@@ -3,11 +3,11 @@
 use super::Registry;
 use super::links::MonitorOptions;
 use super::messages::BAD_OPTION;
-use crate::Vm;
 use crate::fault::{BADARG, Outcome, require};
 use crate::heap::{Collection, Heap};
 use crate::process::{Flags, HeapLimit, Priority};
 use crate::term::{Atom, Map, Pid, Term};
+use crate::{Vm, release};
 use std::mem::replace;
 
 pub fn register(bifs: &mut Registry) {
@@ -38,7 +38,12 @@ pub fn register(bifs: &mut Registry) {
         .add("group_leader", set_group_leader)
         .add("suspend_process", suspend)
         .add("garbage_collect", collect_own)
-        .add("request_system_task", system_task);
+        .add("request_system_task", system_task)
+        .since(28)
+        .add("processes_next", |vm: &mut Vm, cursor: u64| {
+            let all = (cursor == 0).then(|| processes(vm)).transpose()?;
+            Ok(all.map_or(atom!("none"), |all| vm.build((1, all))))
+        });
 }
 
 fn spawn_link(vm: &mut Vm, module: Term, name: Term, arguments: Term) -> Outcome<Pid> {
@@ -151,16 +156,17 @@ pub(super) fn flag(heap: &Heap, flags: &Flags, name: Term) -> Option<Term> {
         atom!("min_heap_size") => heap.build(flags.min_heap_size),
         atom!("min_bin_vheap_size") => heap.build(flags.min_bin_vheap_size),
         atom!("fullsweep_after") => heap.build(flags.fullsweep_after),
+        atom!("async_dist") if release::is_at_least(26) => Term::boolean(flags.async_dist),
         atom!("message_queue_data") if flags.off_heap_messages => atom!("off_heap"),
         atom!("message_queue_data") => atom!("on_heap"),
         atom!("max_heap_size") => {
             let (log, kill, size) = (Term::boolean(log), Term::boolean(kill), heap.build(words));
-            heap.map(vec![
-                (atom!("error_logger"), log),
-                (atom!("kill"), kill),
-                (atom!("size"), size),
-            ])
-            .term()
+            let mut entries =
+                vec![(atom!("error_logger"), log), (atom!("kill"), kill), (atom!("size"), size)];
+            if release::is_at_least(26) {
+                entries.push((atom!("include_shared_binaries"), atom!("false")));
+            }
+            heap.map(entries).term()
         }
         _ => return None,
     })
@@ -174,6 +180,7 @@ pub(super) fn set_flag(flags: &mut Flags, name: Term, value: Term) -> Outcome<()
         atom!("min_heap_size") => flags.min_heap_size = value.decode()?,
         atom!("min_bin_vheap_size") => flags.min_bin_vheap_size = value.decode()?,
         atom!("fullsweep_after") => flags.fullsweep_after = value.decode()?,
+        atom!("async_dist") if release::is_at_least(26) => flags.async_dist = value.decode()?,
         atom!("message_queue_data") if matches!(value, atom!("on_heap") | atom!("off_heap")) => {
             flags.off_heap_messages = value == atom!("off_heap");
         }

@@ -16,13 +16,40 @@ pub fn register(bifs: &mut Registry) {
     bifs.module("re")
         .add("version", |_: &mut Vm| Ok(VERSION))
         .add("compile", |vm: &mut Vm, source| compile(vm, source, Term::NIL))
-        .add("compile", compile)
+        .add("compile", compile_or_export)
         .add("run", |vm: &mut Vm, subject, pattern| run(vm, subject, pattern, Term::NIL, true))
         .add("run", |vm: &mut Vm, subject, pattern, options| {
             run(vm, subject, pattern, options, true)
         })
         .add("internal_run", run)
-        .add("inspect", inspect);
+        .add("inspect", inspect)
+        .since(28)
+        .add("import", import);
+}
+
+/// An exported pattern carries its source and options, which is all that an import needs.
+fn compile_or_export(vm: &mut Vm, source: Term, options: Term) -> Outcome<(Term, Term)> {
+    if !crate::release::is_at_least(28) || !options.iter().any(|option| option == atom!("export")) {
+        return compile(vm, source, options);
+    }
+    let result = compile(vm, source, without_export(vm, options)?)?;
+    let (atom!("ok"), compiled) = result else { return Ok(result) };
+    let (_, key) = as_compiled(compiled).ok_or(BADARG)?;
+    let (_, source) = flags_and_source(&key).ok_or(BADARG)?;
+    Ok((
+        atom!("ok"),
+        vm.build((atom!("re_exported_pattern"), &MAGIC[..], source, options, &key[..])),
+    ))
+}
+
+fn without_export(vm: &Vm, options: Term) -> Outcome {
+    Ok(vm.heap().list(options.to_vec()?.into_iter().filter(|&option| option != atom!("export"))))
+}
+
+fn import(vm: &mut Vm, (tag, _, source, options, _): (Term, Term, Term, Term, Term)) -> Outcome {
+    require(tag == atom!("re_exported_pattern"))?;
+    let (outcome, compiled) = compile(vm, source, without_export(vm, options)?)?;
+    require(outcome == atom!("ok")).map(|()| compiled)
 }
 
 /// Differs from every native version, which makes Elixir go back to the source of the regexes in its own modules.

@@ -11,6 +11,7 @@ use crate::code::Callees;
 use crate::fault::Outcome;
 use crate::term::{FromTerm, IntoTerm, Term};
 use std::cell::Cell;
+use std::ops::RangeInclusive;
 
 pub const MOST_ARGUMENTS: usize = 6;
 
@@ -20,16 +21,25 @@ pub type Bif = &'static dyn Fn(&mut Vm, &Arguments) -> Outcome;
 pub struct Registry<'a> {
     callees: &'a Callees,
     module: Term,
+    since: u32,
+    /// Only what came with these releases is registered.
+    releases: RangeInclusive<u32>,
 }
 
 impl<'a> Registry<'a> {
-    pub(super) fn new(callees: &'a Callees) -> Registry<'a> {
-        Registry { callees, module: atom!("erlang") }
+    pub(super) fn new(callees: &'a Callees, releases: RangeInclusive<u32>) -> Registry<'a> {
+        Registry { callees, module: atom!("erlang"), since: 0, releases }
     }
 
     /// Names the module of the built-ins added next.
     pub fn module(&mut self, name: &str) -> &mut Self {
         self.module = atom(name);
+        self.since(0)
+    }
+
+    /// Names the OTP release that brought the built-ins added next to this module.
+    pub fn since(&mut self, release: u32) -> &mut Self {
+        self.since = release;
         self
     }
 
@@ -46,7 +56,9 @@ impl<'a> Registry<'a> {
     /// For a built-in whose arity is not in its type.
     #[inline(never)]
     pub fn insert(&mut self, name: &str, arity: usize, bif: Bif) -> &mut Self {
-        self.callees.add_builtin(self.module, atom(name), arity, bif);
+        if self.releases.contains(&self.since) {
+            self.callees.add_builtin(self.module, atom(name), arity, bif);
+        }
         self
     }
 }

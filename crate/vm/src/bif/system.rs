@@ -5,9 +5,8 @@ use super::messages::BAD_OPTION;
 use super::processes::{flag, set_flag};
 use crate::Vm;
 use crate::fault::{BADARG, Fault, Outcome, require};
-use crate::heap::flat_size;
-use crate::limits;
-use crate::term::Term;
+use crate::term::{Pid, Term};
+use crate::{limits, release};
 use std::mem::replace;
 
 pub fn register(bifs: &mut Registry) {
@@ -15,21 +14,11 @@ pub fn register(bifs: &mut Registry) {
         .add("system_flag", system_flag)
         .add("display", |vm: &mut Vm, term: Term| display(vm, 1, &format!("{term:?}\n")))
         .add("display_string", |vm: &mut Vm, text: Term| display(vm, 2, &text.to_text()?))
-        .add("display_nl", |vm: &mut Vm| display(vm, 2, "\n"))
-        // What a native BEAM built without dynamic tracing answers.
-        .add("dt_get_tag", |_: &mut Vm| Ok(atom!("undefined")))
-        .add("dt_get_tag_data", |_: &mut Vm| Ok(atom!("undefined")))
-        .add("dt_put_tag", |_: &mut Vm, _: Term| Ok(atom!("undefined")))
-        .add("dt_spread_tag", |_: &mut Vm, _: Term| Ok(true))
-        .add("dt_restore_tag", |_: &mut Vm, _: Term| Ok(true))
-        .add("dt_prepend_vm_tag_data", |_: &mut Vm, data: Term| Ok(data))
-        .add("dt_append_vm_tag_data", |_: &mut Vm, data: Term| Ok(data));
+        .add("display_nl", |vm: &mut Vm| display(vm, 2, "\n"));
+    bifs.since(26).add("display_string", display_on);
     bifs.module("error_logger").add("warning_map", |_: &mut Vm| Ok(atom!("warning")));
     bifs.module("net_kernel").add("dflag_unicode_io", |_: &mut Vm, _: Term| Ok(true));
     bifs.module("erts_internal").add("get_creation", |_: &mut Vm| Ok(atom!("undefined")));
-    bifs.module("erts_debug")
-        .add("flat_size", |_: &mut Vm, term: Term| Ok(flat_size(term, usize::MAX)))
-        .add("same", |_: &mut Vm, a: Term, b: Term| Ok(a == b));
 }
 
 fn display(vm: &mut Vm, descriptor: u32, text: &str) -> Outcome<bool> {
@@ -37,9 +26,24 @@ fn display(vm: &mut Vm, descriptor: u32, text: &str) -> Outcome<bool> {
     Ok(true)
 }
 
+fn display_on(vm: &mut Vm, device: Term, text: Term) -> Outcome<bool> {
+    let descriptor = match device {
+        atom!("stdin") | atom!("stdout") => 1,
+        atom!("stderr") => 2,
+        _ => return Err(Fault::Because(atom!("device"))),
+    };
+    let bytes = text.as_bytes().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    display(vm, descriptor, &bytes.map_or_else(|| text.to_text(), Ok)?)
+}
+
 fn halt(vm: &mut Vm, status: Term, options: Term) -> Outcome {
-    let options: Vec<(Term, bool)> = options.decode().map_err(|_| BAD_OPTION)?;
-    require(options.iter().all(|option| option.0 == atom!("flush"))).map_err(|_| BAD_OPTION)?;
+    for option in options.decode::<Vec<(Term, Term)>>().or(Err(BAD_OPTION))? {
+        match option {
+            (atom!("flush"), atom!("true") | atom!("false")) => {}
+            (atom!("flush_timeout"), _) if release::is_at_least(27) => {}
+            _ => return Err(BAD_OPTION),
+        }
+    }
     let status = match status.decode::<u64>() {
         Ok(status) => (status & 0xFF) as i32,
         Err(_) if status == atom!("abort") => 134,
@@ -75,6 +79,16 @@ fn system_flag(vm: &mut Vm, name: Term, value: Term) -> Outcome {
         atom!("microstate_accounting") | atom!("multi_scheduling") => {
             return Err(vm.unsupported("this VM has one scheduler, and no microstates"));
         }
+        atom!("sequential_tracer") => {
+            require(value == atom!("false") || value.as_pid().is_some_and(|pid| vm.is_alive(pid)))?;
+            let old = replace(&mut vm.tracing.sequence_tracer, value.as_pid());
+            old.map_or(atom!("false"), Pid::term)
+        }
+        atom!("reset_seq_trace") => {
+            super::trace::reset_tokens(vm);
+            atom!("true")
+        }
+        atom!("dirty_cpu_schedulers_online") => require(value == Term::small(1)).map(|()| value)?,
         atom!("priority") => return Err(BADARG),
         _ => {
             let old =

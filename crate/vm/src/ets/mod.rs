@@ -37,12 +37,10 @@ pub enum Access {
 }
 
 /// Options that change nothing with one thread, and are only reported back.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Tuning {
     pub compressed: bool,
     pub read_concurrency: bool,
-    pub write_concurrency: Term,
-    pub decentralized_counters: bool,
 }
 
 pub struct Heir {

@@ -18,7 +18,8 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { minor_version: 1, compression: 0, deterministic: false }
+        let minor_version = if crate::release::is_at_least(26) { 2 } else { 1 };
+        Options { minor_version, compression: 0, deterministic: false }
     }
 }
 

@@ -174,6 +174,9 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
             if vm.reductions > 0 { pc.jump(to) } else { vm.pause(pc.jump(to), 0) }
         }
         Op::RemoveMessage => {
+            if vm.process.tracing.is_some() {
+                vm.receive_token();
+            }
             vm.process.mailbox.remove();
             vm.end_receive();
             pc.next()
@@ -194,6 +197,9 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
             }
         },
         Op::Timeout => {
+            if vm.process.tracing.is_some() {
+                vm.trace_receipt(vm.process.pid, atom!("timeout"));
+            }
             vm.end_receive();
             pc.next()
         }

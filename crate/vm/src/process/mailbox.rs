@@ -24,6 +24,13 @@ impl Mailbox {
         self.messages.get(self.cursor).map(|entry| entry.0)
     }
 
+    /// The message at the cursor, with its stamp unless an earlier message has the same.
+    pub fn peek_first_with_stamp(&self) -> Option<(Term, Option<Reference>)> {
+        let &(message, stamp) = self.messages.get(self.cursor)?;
+        let is_first = self.cursor == 0 || self.messages[self.cursor - 1].1 != stamp;
+        Some((message, is_first.then_some(stamp)))
+    }
+
     #[inline]
     pub fn advance(&mut self) {
         self.cursor += 1;

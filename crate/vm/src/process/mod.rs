@@ -21,6 +21,7 @@ pub use timers::Timers;
 use crate::code::Pc;
 use crate::heap::{Collection, Generations, Stack};
 use crate::term::{Pid, Reference, Term};
+use crate::tracing::Traced;
 use dictionary::Dictionary;
 use mailbox::Mailbox;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -67,6 +68,7 @@ pub struct Flags {
     pub min_bin_vheap_size: usize,
     pub fullsweep_after: usize,
     pub off_heap_messages: bool,
+    pub async_dist: bool,
 }
 
 impl Default for Flags {
@@ -78,6 +80,7 @@ impl Default for Flags {
             min_bin_vheap_size: 46422,
             fullsweep_after: 65535,
             off_heap_messages: false,
+            async_dist: false,
         }
     }
 }
@@ -114,6 +117,7 @@ pub struct Process {
     pub trap_exit: bool,
     pub sensitive: bool,
     pub save_calls: usize,
+    pub tracing: Option<Box<Traced>>,
     /// One of those that the VM cannot do without.
     pub system: bool,
     pub hibernating: bool,
@@ -151,6 +155,7 @@ impl Process {
             trap_exit: false,
             sensitive: false,
             save_calls: 0,
+            tracing: None,
             system: false,
             hibernating: false,
             flags,

@@ -11,15 +11,28 @@ impl Vm {
     /// Puts a message, made on its own heap, in the mailbox of a process, if that is alive.
     #[inline]
     pub(crate) fn post(&mut self, to: Pid, message: impl FnOnce(&Heap) -> Option<Term>) {
+        if let Some(message) = self.post_untraced(to, message) {
+            self.trace_receipt(to, message);
+        }
+    }
+
+    /// Like [`Vm::post`], but gives the message back if the process is traced.
+    #[inline]
+    pub(crate) fn post_untraced(
+        &mut self,
+        to: Pid,
+        message: impl FnOnce(&Heap) -> Option<Term>,
+    ) -> Option<Term> {
         let stamp = self.next_reference;
-        let Some(process) = self.find_mut(to) else { return };
-        let Some(message) = message(&process.memory.young) else { return };
+        let process = self.find_mut(to)?;
+        let (message, is_traced) = (message(&process.memory.young)?, process.tracing.is_some());
         process.mailbox.push(message, stamp);
         if let Some(ticket) =
             (process.status == Status::Receiving).then(|| process.ready()).flatten()
         {
             self.scheduler.enqueue(ticket);
         }
+        is_traced.then_some(message)
     }
 
     /// Copies the message to a process, if it is alive.
@@ -78,12 +91,12 @@ impl Vm {
     /// Links the running process, and tells whether the peer is alive.
     pub(crate) fn link(&mut self, peer: Term) -> bool {
         let own = self.process.pid.term();
-        peer == own
-            || self
-                .links_of(peer)
-                .map(|links| links.insert(own))
-                .map(|_| self.process.links.insert(peer))
-                .is_some()
+        let is_new = (peer != own).then(|| self.links_of(peer).map(|links| links.insert(own)));
+        if is_new == Some(Some(true)) {
+            self.process.links.insert(peer);
+            self.trace_link(peer);
+        }
+        is_new != Some(None)
     }
 
     /// An exit signal, from `exit/2` or through a link.
@@ -108,6 +121,13 @@ impl Vm {
 
     /// Ends a process. It is dead at once, and buried after the present turn, which ends too.
     pub(crate) fn kill(&mut self, pid: Pid, reason: Term) {
+        if let Some(name) =
+            self.find(pid).filter(|process| process.tracing.is_some()).map(|process| process.name)
+        {
+            self.trace_life(pid.term(), &[atom!("exit"), reason]);
+            name.into_iter()
+                .for_each(|name| self.trace_life(pid.term(), &[atom!("unregister"), name]));
+        }
         let Some(process) = self.find_mut(pid) else { return };
         process.status = Status::Exiting;
         process.exit_reason = bounded_copy(&process.memory.young, reason);
@@ -161,6 +181,7 @@ impl Vm {
         links.sort_unstable_by_key(|peer| peer.word());
         for peer in links {
             if self.links_of(peer).is_some_and(|links| links.remove(&from)) {
+                self.trace_life(peer, &[atom!("getting_unlinked"), from]);
                 self.signal_exit(from, peer, reason, true);
             }
         }

@@ -81,6 +81,7 @@ fn objects_equal(a: Term, b: Term) -> bool {
 fn leaves_equal(a: Term, b: Term) -> bool {
     match (a.as_bits(), b.as_bits()) {
         (Some(a), Some(b)) => a == b,
+        _ if a.is_float() && b.is_float() => compare_floats_exactly(a, b).is_eq(),
         _ => a.kind() == b.kind() && compare_leaves(a, b, a.type_of()).is_eq(),
     }
 }
@@ -134,6 +135,9 @@ fn order(a: Term, b: Term, mut numbers: Numbers) -> Ordering {
                 (Type::Float, Type::Integer) if numbers == Numbers::ByValue => {
                     compare_with_float(b, a).reverse()
                 }
+                (Type::Float, Type::Float) if numbers == Numbers::ByType => {
+                    compare_floats_exactly(a, b)
+                }
                 (x, y) if x == y => compare_leaves(a, b, x),
                 (x, y) => x.cmp(&y),
             }
@@ -156,6 +160,14 @@ fn compare_leaves(a: Term, b: Term, of: Type) -> Ordering {
         Type::Reference => a.as_reference().cmp(&b.as_reference()),
         _ => a.0.cmp(&b.0),
     }
+}
+
+/// From OTP 27 on, `-0.0` and `0.0` do not match.
+fn compare_floats_exactly(a: Term, b: Term) -> Ordering {
+    // Adding `0.0` takes the sign off a zero, and adding `-0.0` changes nothing.
+    let zero = if crate::release::is_at_least(27) { -0.0 } else { 0.0 };
+    let [a, b] = [a, b].map(|float| float.as_float().unwrap_or_default() + zero);
+    a.total_cmp(&b)
 }
 
 fn compare_integers(a: Term, b: Term) -> Ordering {

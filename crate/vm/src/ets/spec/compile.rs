@@ -3,16 +3,16 @@
 use super::{Clause, Program, Step, variable};
 use crate::code::Callees;
 use crate::heap::flat_size;
-use crate::limits;
 use crate::term::Term;
+use crate::{limits, release};
 
 /// The functions of `erlang` that a specification may call.
 const FUNCTIONS: &str = "is_atom is_float is_integer is_list is_number is_pid is_port is_reference \
     is_tuple is_map is_binary is_function is_record not abs element hd length node round size \
     map_size map_get is_map_key bit_size byte_size binary_part tl trunc float self + - * / div rem \
     band bor bxor bnot bsl bsr > >= < =< =:= == =/= /=";
-/// Arities at which they may not be called.
-const EXCEPTIONS: [(&str, usize); 2] = [("is_function", 2), ("is_record", 2)];
+/// Those that OTP 26 and 27 added.
+const NEWER_FUNCTIONS: &str = "min max ceil floor is_boolean is_bitstring tuple_size is_function";
 /// The functions that only make sense in a trace.
 const TRACE_FUNCTIONS: &str = "message return_trace exception_trace process_dump display caller \
     caller_line enable_trace disable_trace trace silent is_seq_trace get_seq_token set_seq_token \
@@ -48,7 +48,7 @@ pub fn compile(callees: &Callees, spec: Term, dialect: Dialect) -> Result<Progra
     let mut compiler = Compiler { callees, dialect, steps, variables, errors };
     let mut program = Program { clauses: Vec::new(), variables: 0 };
     if spec.length().is_err() {
-        let adjective = if spec.is_list() { "proper " } else { "" };
+        let adjective = if spec.is_cons() { "proper " } else { "" };
         return Err(vec![format!("Match programs are not in a {adjective}list.")]);
     }
     if flat_size(spec, limits::MATCH_SPEC_WORDS) > limits::MATCH_SPEC_WORDS {
@@ -172,6 +172,16 @@ impl Compiler<'_> {
                     schedule(Step::Tuple(fields.len()), fields);
                 }
                 [atom!("const"), value] => schedule(Step::Constant(value), &[]),
+                [atom!("const"), ..] => {
+                    let problem = "called with more than one argument";
+                    return Err(format!("Special form 'const' {problem} in {term:?}."));
+                }
+                [name @ (atom!("and") | atom!("or") | atom!("andalso") | atom!("orelse"))] => {
+                    let name = name.atom_name().unwrap_or_default();
+                    return Err(format!(
+                        "Special form '{name}' called without arguments in {{{name}}}."
+                    ));
+                }
                 [operator @ (atom!("andalso") | atom!("orelse")), ref operands @ .., last] => {
                     tasks.extend([Task::Land(operands.len()), Task::Expression(last)]);
                     for &operand in operands.iter().rev() {
@@ -183,7 +193,7 @@ impl Compiler<'_> {
                     schedule(self.call(name, operands.len(), in_guard)?, operands);
                 }
                 _ => {
-                    let advice = "(tuple building is written {{ ... }}).";
+                    let advice = "(tuples are written {{ ... }}).";
                     return Err(format!(
                         "{term:?} is neither a function call, nor a tuple {advice}"
                     ));
@@ -206,7 +216,9 @@ impl Compiler<'_> {
 
     fn call(&self, function: Term, arity: usize, in_guard: bool) -> Result<Step, String> {
         let name = function.atom_name().unwrap_or_default();
-        let is_allowed = is_among(FUNCTIONS, name) && !EXCEPTIONS.contains(&(name, arity));
+        let is_allowed = release::is_at_least(26) && is_among(NEWER_FUNCTIONS, name)
+            || is_among(FUNCTIONS, name)
+                && !matches!((name, arity), ("is_function" | "is_record", 2));
         let callee = self.callees.find(atom!("erlang"), function, arity).filter(|_| is_allowed);
         match (function, arity) {
             _ if let Some(bif) = callee.and_then(|callee| callee.bif) => {

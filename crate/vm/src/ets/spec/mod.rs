@@ -124,7 +124,7 @@ pub fn compare_bound_part(pattern: Term, term: Term) -> Ordering {
 
 /// Whether a clause plainly gives back an object with the key that it matched, as `select_replace` demands.
 pub fn keeps_key(clause: Term, position: usize) -> Option<bool> {
-    let (head, guards, body): (Term, Term, Vec<Term>) = clause.decode().ok()?;
+    let (head, _, body): (Term, Term, Vec<Term>) = clause.decode().ok()?;
     let &[result] = &body[..] else { return None };
     if result == atom!("$_") {
         return Some(true);
@@ -138,15 +138,10 @@ pub fn keeps_key(clause: Term, position: usize) -> Option<bool> {
     if is_constant {
         return Some(is_bound(key) && key.exact_eq(new_key));
     }
-    let is_equated = |guard: Term| {
-        matches!(guard.as_tuple(), Some(&[atom!("=:="), a, b])
-            if a == key && b.exact_eq(new_key) || b == key && a.exact_eq(new_key))
-    };
     Some(
         rebuilds(key, new_key)
             || matches!(new_key.as_tuple(), Some(&[atom!("element"), index, atom!("$_")])
-                if index == Term::small(position as i64 + 1))
-            || variable(key).is_some() && guards.iter().any(is_equated),
+                if index == Term::small(position as i64 + 1)),
     )
 }
 

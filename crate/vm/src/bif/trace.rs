@@ -1,0 +1,226 @@
+//! The built-ins that turn tracing on and off.
+
+use super::Registry;
+use super::messages::BAD_OPTION;
+use crate::Vm;
+use crate::ets::spec::{self, Compiled, Dialect};
+use crate::fault::{BADARG, Fault, Outcome, require};
+use crate::heap::Owned;
+use crate::term::{Pid, Term};
+use crate::tracing::{FLAGS, Filter, Subscription, Token, TokenFlag, bit};
+use std::mem::replace;
+use std::rc::Rc;
+
+const NO_CALLS: &str =
+    "this VM traces messages and processes, but not calls, ports, scheduling or collections";
+const OTHER_FLAGS: &str = "call return_to arity silent running running_procs running_ports exiting \
+    garbage_collection ports scheduler_id cpu_timestamp";
+
+pub fn register(bifs: &mut Registry) {
+    bifs.add("trace_info", info)
+        .add("trace_delivered", delivered)
+        .add("seq_trace", set_token)
+        .add("seq_trace_info", token_info)
+        .add("seq_trace_print", |vm: &mut Vm, message: Term| Ok(vm.print_sequence(None, message)))
+        .add("seq_trace_print", |vm: &mut Vm, label: Term, message: Term| {
+            Ok(vm.print_sequence(Some(label), message))
+        });
+    bifs.module("erts_internal").add("trace", trace).add("trace_pattern", pattern);
+}
+
+/// The tracer and the flags. To turn off what is never on is no error.
+fn options(vm: &Vm, list: Term, is_on: bool) -> Outcome<Subscription> {
+    let mut asked = Subscription { tracer: vm.process.pid, flags: 0 };
+    for option in list.to_vec().or(Err(BAD_OPTION))? {
+        let is_other = OTHER_FLAGS.split(' ').any(|name| option.atom_name() == Some(name));
+        match option.as_tuple() {
+            Some(&[atom!("tracer"), tracer]) => {
+                asked.tracer = tracer.as_pid().filter(|&pid| vm.is_alive(pid)).ok_or(BAD_OPTION)?;
+            }
+            Some(&[atom!("tracer"), _, _]) => {
+                return Err(vm.unsupported("a tracer module needs a NIF"));
+            }
+            _ if (is_other || option == atom!("all")) && is_on => {
+                return Err(vm.unsupported(NO_CALLS));
+            }
+            _ if option == atom!("all") => asked.flags = u16::MAX,
+            _ if is_other || bit(option) != 0 => asked.flags |= bit(option),
+            _ => return Err(BAD_OPTION),
+        }
+    }
+    Ok(asked)
+}
+
+fn trace(vm: &mut Vm, who: Term, how: Term, list: Term) -> Outcome<usize> {
+    let asked = options(vm, list, how == atom!("true"))?;
+    let is_on: bool = how.decode()?;
+    let changed = |old: Option<Subscription>| match old {
+        _ if is_on => {
+            Some(Subscription { flags: asked.flags | old.map_or(0, |old| old.flags), ..asked })
+        }
+        Some(old) => Some(Subscription { flags: old.flags & !asked.flags, ..old })
+            .filter(|new| new.flags != 0),
+        None => None,
+    };
+    let is_free =
+        |vm: &Vm, pid| !is_on || vm.subscription(pid).is_none_or(|old| old.tracer == asked.tracer);
+    let (existing, new) = match who {
+        atom!("all") | atom!("processes") => (true, true),
+        atom!("existing") | atom!("existing_processes") => (true, false),
+        atom!("new") | atom!("new_processes") => (false, true),
+        atom!("ports") | atom!("existing_ports") | atom!("new_ports") => {
+            return Err(vm.unsupported(NO_CALLS));
+        }
+        _ if who.is_port() => return Err(vm.unsupported(NO_CALLS)),
+        _ => {
+            let pid = who.as_pid().filter(|&pid| vm.is_alive(pid)).ok_or(BADARG)?;
+            if !is_free(vm, pid) {
+                vm.log_error("can only have one tracer per process~n", &[]);
+                return Err(BADARG);
+            }
+            (false, false)
+        }
+    };
+    if new {
+        vm.tracing.for_new_processes = changed(vm.tracing.for_new_processes);
+    }
+    let everyone = existing.then(|| vm.all_processes().map(|process| process.pid));
+    let pids: Vec<Pid> = everyone
+        .into_iter()
+        .flatten()
+        .chain(who.as_pid())
+        .filter(|&pid| is_free(vm, pid))
+        .collect();
+    for &pid in &pids {
+        let subscription = changed(vm.subscription(pid));
+        vm.find_mut(pid).ok_or(BADARG)?.traced().subscription = subscription;
+    }
+    Ok(pids.len())
+}
+
+fn pattern(vm: &mut Vm, event: Term, spec: Term, options: Term) -> Outcome<usize> {
+    if !matches!(event, atom!("send") | atom!("receive")) {
+        require(event.is_tuple() || event == atom!("on_load"))?;
+        return if spec == atom!("false") { Ok(0) } else { Err(vm.unsupported(NO_CALLS)) };
+    }
+    require(options.is_nil())?;
+    let filter = match spec {
+        atom!("true") | Term::NIL => Filter::All,
+        atom!("false") => Filter::Nothing,
+        _ => {
+            let source = Owned::checked(spec)?;
+            let program = spec::compile(&vm.callees, source.term(), Dialect::Trace);
+            let program = program.or(Err(Fault::Because(atom!("match_spec"))))?;
+            Filter::Matching(Rc::new(Compiled { program, source }))
+        }
+    };
+    *(if event == atom!("send") { &mut vm.tracing.sends } else { &mut vm.tracing.receipts }) =
+        filter;
+    Ok(1)
+}
+
+fn info(vm: &mut Vm, what: Term, item: Term) -> Outcome {
+    let of_process = |subscription: Option<Subscription>| match item {
+        atom!("flags") => {
+            let flags = subscription.map_or(0, |to| to.flags);
+            Ok(vm.heap().list(FLAGS.into_iter().filter(|&flag| flags & bit(flag) != 0)))
+        }
+        atom!("tracer") => Ok(subscription.map_or(Term::NIL, |to| to.tracer.term())),
+        _ => Err(BADARG),
+    };
+    let of_event = |filter: &Filter| {
+        require(item == atom!("match_spec")).map(|()| match filter {
+            Filter::All => atom!("true"),
+            Filter::Nothing => atom!("false"),
+            Filter::Matching(compiled) => compiled.source.copy_to(vm.heap()),
+        })
+    };
+    let value = match (what, what.as_pid(), what.decode::<(Term, Term, usize)>()) {
+        (_, Some(pid), _) if !vm.is_alive(pid) => return Ok(atom!("undefined")),
+        (_, Some(pid), _) => of_process(vm.subscription(pid))?,
+        (atom!("new") | atom!("new_processes"), ..) => of_process(vm.tracing.for_new_processes)?,
+        _ if what == atom!("new_ports") || what.is_port() => of_process(None)?,
+        (atom!("send"), ..) => of_event(&vm.tracing.sends)?,
+        (atom!("receive"), ..) => of_event(&vm.tracing.receipts)?,
+        (atom!("on_load"), ..) => atom!("false"),
+        (.., Ok((module, name, arity))) => match vm.callees.find(module, name, arity) {
+            Some(callee) if callee.is_defined() => atom!("false"),
+            _ => atom!("undefined"),
+        },
+        _ => return Err(BAD_OPTION),
+    };
+    Ok(vm.build((item, value)))
+}
+
+/// Trace messages are delivered as they happen.
+fn delivered(vm: &mut Vm, tracee: Term) -> Outcome {
+    require(tracee == atom!("all") || tracee.as_pid().is_some())?;
+    let reference = vm.new_reference().term();
+    vm.send_own(vm.process.pid, vm.build((atom!("trace_delivered"), tracee, reference)))?;
+    Ok(reference)
+}
+
+fn token_flag(name: Term) -> Outcome<TokenFlag> {
+    Ok(match name {
+        atom!("send") => TokenFlag::Send,
+        atom!("receive") => TokenFlag::Receive,
+        atom!("print") => TokenFlag::Print,
+        atom!("timestamp") => TokenFlag::Timestamp,
+        atom!("strict_monotonic_timestamp") => TokenFlag::StrictMonotonicTimestamp,
+        atom!("monotonic_timestamp") => TokenFlag::MonotonicTimestamp,
+        _ => return Err(BADARG),
+    })
+}
+
+fn set_token(vm: &mut Vm, part: Term, value: Term) -> Outcome {
+    let process = &mut *vm.process;
+    let (heap, state) =
+        (&process.memory.young, &mut process.tracing.get_or_insert_default().sequence);
+    if part == atom!("sequential_trace_token") {
+        require(value.is_nil())?;
+        return Ok(state.token.take().map_or(Term::NIL, |token| token.to_term(heap)));
+    }
+    let mut token = state.token.clone().unwrap_or_else(|| Token::new(process.pid));
+    let old = match part {
+        atom!("label") => replace(&mut token.label, Rc::new(Owned::checked(value)?)).copy_to(heap),
+        atom!("serial") => {
+            let (previous, serial): (u32, u32) = value.decode()?;
+            (state.previous, state.clock) = (previous.into(), serial.into());
+            heap.build((
+                replace(&mut token.previous, state.previous),
+                replace(&mut token.serial, state.clock),
+            ))
+        }
+        _ => {
+            let (flag, is_on) = (token_flag(part)?, value.decode()?);
+            let was_on = token.has(flag);
+            token.flags =
+                if is_on { token.flags | flag as u8 } else { token.flags & !(flag as u8) };
+            Term::boolean(was_on)
+        }
+    };
+    state.token = Some(token);
+    Ok(old)
+}
+
+fn token_info(vm: &mut Vm, part: Term) -> Outcome {
+    let token = vm.process.tracing.as_ref().and_then(|traced| traced.sequence.token.as_ref());
+    let value = match (part, token) {
+        (atom!("label") | atom!("serial"), None) => return Ok(Term::NIL),
+        (atom!("label"), Some(token)) => token.label.copy_to(vm.heap()),
+        (atom!("serial"), Some(token)) => vm.build((token.previous, token.serial)),
+        _ => token_flag(part)
+            .map(|flag| Term::boolean(token.is_some_and(|token| token.has(flag))))?,
+    };
+    Ok(vm.build((part, value)))
+}
+
+/// `system_flag(reset_seq_trace, true)`
+pub fn reset_tokens(vm: &mut Vm) {
+    let pids: Vec<_> = vm.all_processes().map(|process| process.pid).collect();
+    for pid in pids {
+        if let Some(traced) = vm.find_mut(pid).and_then(|process| process.tracing.as_mut()) {
+            traced.sequence = Default::default();
+        }
+    }
+}
