@@ -35,7 +35,7 @@ pub fn markdown(text: &str, before_metadata: bool, changes: &mut Vec<&'static st
         let is_misread = |comment: &Comment| match comment {
             Comment::Plain | Comment::Broken(_) => false,
             Comment::Metadata(_) | Comment::ForceMarkdown => before_metadata && at >= tail,
-            Comment::BreakMarkdown | Comment::Output | Comment::Stamp(_) => true,
+            Comment::BreakMarkdown(_) | Comment::Output | Comment::Stamp(_) => true,
         };
         escaped += &match &block.kind {
             Kind::Heading { level: 1 | 2, name } => {

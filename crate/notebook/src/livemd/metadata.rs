@@ -87,7 +87,7 @@ pub enum Comment {
     /// Nothing: it is part of the text around it.
     Plain,
     Broken(String),
-    BreakMarkdown,
+    BreakMarkdown(Metadata),
     ForceMarkdown,
     Output,
     Stamp(Metadata),
@@ -110,7 +110,7 @@ impl Comment {
         };
         let is_set = |key| object.get(key) == Some(&Value::Bool(true));
         Some(if is_set("break_markdown") {
-            Self::BreakMarkdown
+            Self::BreakMarkdown(Metadata::read(json, &object))
         } else if is_set("force_markdown") {
             Self::ForceMarkdown
         } else if is_set("output") {

@@ -131,7 +131,15 @@ impl<'a> Reader<'a> {
     /// A comment that does not stand where it means something stays in the text.
     fn read_comment(&mut self, block: &'a Block<'a>, comment: &Comment) {
         match comment {
-            Comment::BreakMarkdown => self.end_markdown(),
+            Comment::BreakMarkdown(metadata) => {
+                self.end_markdown();
+                // Livebook writes this when a Markdown cell starts with a `##` heading.
+                let next = self.upcoming().next().map(|next| &next.kind);
+                if matches!(next, Some(Kind::Heading { level: 2, .. })) && !self.has_several_titles
+                {
+                    self.hold(block, metadata);
+                }
+            }
             Comment::ForceMarkdown => match self.upcoming().next().map(|next| &next.kind) {
                 Some(Kind::Fence { .. }) => {
                     let kept = self.take_fence(needs_forcing).unwrap_or(block);
