@@ -161,6 +161,7 @@ test("a first visit is one click from a result", async () => {
 for (const [name, result] of [
   ["Erlang cells", /\{2, "o"\}/],
 
+  ["Processes", /apples: 0, pears: 5/],
   ["Data and charts", /1–10 of 500/],
 ] as const) {
   test(`the example "${name}" runs without an error or a warning`, async () => {
