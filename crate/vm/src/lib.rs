@@ -25,6 +25,7 @@ mod ram_file;
 mod regex;
 mod release;
 mod retired;
+mod sort;
 mod term;
 mod tracing;
 mod vm;

@@ -6,6 +6,7 @@
 use crate::Vm;
 use crate::code::Loaded;
 use crate::heap::{Owned, WORD, usage};
+use crate::sort::Sort;
 use crate::term::{Space, Term};
 use std::ops::Range;
 
@@ -66,7 +67,7 @@ impl Vm {
             item.addresses().into_iter().map(move |range| (range, index))
         });
         let mut ranges: Vec<_> = numbered.filter(|(range, _)| !range.is_empty()).collect();
-        ranges.sort_unstable_by_key(|(range, _)| range.start);
+        ranges.order_by_key(|(range, _)| range.start);
 
         let mut in_use = vec![false; items.len()];
         let mut mark = |address: usize| {

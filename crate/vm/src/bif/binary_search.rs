@@ -5,6 +5,7 @@ use super::bitstrings::{BYTES_PER_REDUCTION, range};
 use crate::Vm;
 use crate::fault::{BADARG, Outcome, require};
 use crate::heap::usage;
+use crate::sort::Sort;
 use crate::term::{Bytes, Term};
 use smallvec::SmallVec;
 use std::borrow::Cow;
@@ -37,7 +38,7 @@ impl Pattern {
             for needle in term.iter() {
                 needles.push(needle.decode()?);
             }
-            needles.sort_unstable();
+            needles.order_by(Ord::cmp);
             needles.dedup();
         } else {
             needles.push(term.decode()?);

@@ -84,6 +84,7 @@ struct Hash2(u32);
 
 impl Hash2 {
     /// Each type has its own multiple of the golden ratio as a `salt`.
+    #[inline(never)]
     fn mix(&mut self, salt: u32, first: u32, second: u32) {
         let salt = GOLDEN_RATIO.wrapping_mul(salt);
         self.0 = jenkins([salt.wrapping_add(first), salt.wrapping_add(second), self.0])[2];

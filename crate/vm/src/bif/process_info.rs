@@ -6,6 +6,7 @@ use crate::code::Op;
 use crate::fault::{BADARG, Outcome};
 use crate::heap::{Heap, WORD};
 use crate::process::{Process, Status};
+use crate::sort::Sort;
 use crate::term::{Pid, Term};
 use crate::{Vm, release};
 
@@ -72,7 +73,7 @@ fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
         process.dictionary.get(key).filter(|_| !process.sensitive).map_or(atom!("undefined"), copy)
     };
     let sorted = |mut terms: Vec<Term>| {
-        terms.sort_by(|a, b| a.compare(*b));
+        terms.order_by(|a, b| a.compare(*b));
         heap.list(terms)
     };
     Ok(match name {

@@ -6,6 +6,7 @@ use super::messages::BAD_OPTION;
 use crate::fault::{BADARG, Outcome, require};
 use crate::heap::{Collection, Heap};
 use crate::process::{Flags, HeapLimit, Priority};
+use crate::sort::Sort;
 use crate::term::{Atom, Map, Pid, Term};
 use crate::{Vm, release};
 use std::mem::replace;
@@ -244,7 +245,7 @@ fn flag_of_other(vm: &mut Vm, pid: Term, name: Term, value: Term) -> Outcome {
 
 fn processes(vm: &mut Vm) -> Outcome<Vec<Pid>> {
     let mut pids: Vec<_> = vm.all_processes().map(|process| process.pid).collect();
-    pids.sort_unstable();
+    pids.order_by(Ord::cmp);
     Ok(pids)
 }
 

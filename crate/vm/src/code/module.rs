@@ -6,6 +6,7 @@ use super::lines::Lines;
 use super::opcode::Opcode;
 use super::{Callee, Callees, Lambda, Malformed, Op, Parsed, Pc};
 use crate::heap::{Heap, WORD};
+use crate::sort::Sort;
 use crate::term::{Space, Term};
 use crate::{external, limits};
 use smallvec::SmallVec;
@@ -181,7 +182,7 @@ impl Module {
             match code.opcode()? {
                 (Opcode::IntCodeEnd, _) => {
                     self.functions.last_mut().into_iter().for_each(|last| last.code.end = at);
-                    self.functions.sort_by_key(|function| function.label);
+                    self.functions.order_by_key(|function| function.label);
                     return Ok(());
                 }
                 (Opcode::Label, _) => {

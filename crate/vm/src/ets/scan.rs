@@ -3,6 +3,7 @@
 
 use super::spec::{Program, compare_bound_part, is_bound};
 use super::{Rows, Store};
+use crate::sort::Sort;
 use crate::term::Term;
 use smallvec::SmallVec;
 
@@ -44,7 +45,7 @@ impl Scan {
             };
             scan.ranges.extend(range);
         }
-        scan.ranges.sort_unstable_by_key(|&(start, end)| match direction {
+        scan.ranges.order_by_key(|&(start, end)| match direction {
             Direction::Forward => usize::MAX - start,
             Direction::Backward => end,
         });

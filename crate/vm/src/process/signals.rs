@@ -3,6 +3,7 @@
 use super::{Process, Status};
 use crate::fault::{Outcome, SYSTEM_LIMIT};
 use crate::heap::{Heap, usage};
+use crate::sort::Sort;
 use crate::term::{Pid, Term};
 use crate::{Vm, ets};
 use std::mem::take;
@@ -173,12 +174,12 @@ impl Vm {
     ) {
         // Monitors before links, each oldest first: the order in which the native BEAM goes through them.
         let mut watchers: Vec<_> = watchers.into_iter().collect();
-        watchers.sort_unstable();
+        watchers.order_by(Ord::cmp);
         for (reference, watcher) in watchers {
             self.trigger_monitor(watcher, reference, reason);
         }
         let mut links: Vec<_> = links.into_iter().collect();
-        links.sort_unstable_by_key(|peer| peer.word());
+        links.order_by_key(|peer| peer.word());
         for peer in links {
             if self.links_of(peer).is_some_and(|links| links.remove(&from)) {
                 self.trace_life(peer, &[atom!("getting_unlinked"), from]);

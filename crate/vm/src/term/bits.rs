@@ -320,11 +320,13 @@ impl Heap {
         }
     }
 
+    #[inline(never)]
     pub fn binary(&self, bytes: &[u8]) -> Term {
         self.bitstring(Bits::new(bytes))
     }
 
     /// A binary that takes over the vector's allocation.
+    #[inline(never)]
     pub fn binary_from(&self, bytes: Vec<u8>) -> Term {
         let len = bytes.len() * 8;
         if len <= HEAP_BITS { self.binary(&bytes) } else { self.shared(bytes.into(), len) }
@@ -392,7 +394,7 @@ impl Heap {
     }
 
     /// A part of a bitstring, given in bytes.
-    #[inline]
+    #[inline(never)]
     pub fn sub_binary(&self, whole: Term, start: usize, len: usize) -> Option<Term> {
         self.sub_bits(whole, start.checked_mul(8)?, len.checked_mul(8)?)
     }

@@ -37,6 +37,17 @@ impl Heap {
     }
 }
 
+// Hundreds of built-ins convert, so all but the shortest conversions stay calls.
+#[inline(never)]
+fn bytes(term: Term) -> Option<Bytes> {
+    term.as_bytes()
+}
+
+#[inline(never)]
+fn tuple(heap: &Heap, elements: &[Term]) -> Term {
+    heap.tuple(elements)
+}
+
 macro_rules! from_term {
     ($($type:ty => $convert:expr,)*) => {$(
         impl FromTerm for $type {
@@ -61,7 +72,7 @@ from_term! {
     Map => Term::as_map,
     Fun => Term::as_fun,
     Bits<'static> => Term::as_bits,
-    Bytes => Term::as_bytes,
+    Bytes => bytes,
 }
 
 macro_rules! into_term {
@@ -88,11 +99,18 @@ into_term! {
     &[u8] => |bytes, heap: &Heap| heap.binary(bytes),
 }
 
+#[cold]
+#[inline(never)]
+fn wide(term: Term) -> Option<i128> {
+    term.as_i128()
+}
+
 macro_rules! integers {
     ($($type:ty)*) => {
         from_term! { $($type => |term: Term| match term.as_small() {
             Some(value) => <$type>::try_from(value).ok(),
-            None => <$type>::try_from(term.as_i128()?).ok(),
+            None if <$type>::BITS < 64 => None,
+            None => <$type>::try_from(wide(term)?).ok(),
         },)* }
         into_term! { $($type => |value, heap: &Heap| heap.integer(value as i128),)* }
     };
@@ -128,7 +146,7 @@ macro_rules! tuples {
             #[inline]
             fn into_term(self, heap: &Heap) -> Term {
                 let ($($name,)*) = self;
-                heap.tuple(&[$($name.into_term(heap)),*])
+                tuple(heap, &[$($name.into_term(heap)),*])
             }
         }
     )*};

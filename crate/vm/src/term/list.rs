@@ -148,6 +148,7 @@ impl Heap {
     }
 
     /// A list of code points.
+    #[inline(never)]
     pub fn string(&self, text: &str) -> Term {
         self.list(text.chars())
     }

@@ -4,6 +4,7 @@
 use super::{Kind, Term, trie};
 use crate::heap::Heap;
 use crate::limits::FLAT_MAP_KEYS;
+use crate::sort::Sort;
 use std::cmp::Ordering;
 
 #[derive(Clone, Copy)]
@@ -127,7 +128,7 @@ impl Map {
     pub fn sorted(self, scratch: &mut Option<Heap>) -> (Terms, Terms) {
         self.flat().unwrap_or_else(|| {
             let mut entries: Vec<_> = self.iter().collect();
-            entries.sort_by(by_key);
+            entries.order_by(by_key);
             scratch.get_or_insert_default().flat_map(&entries).flat().unwrap_or_default()
         })
     }
@@ -235,7 +236,7 @@ impl Heap {
             }
             entries = map.iter().collect();
         }
-        entries.sort_by(by_key);
+        entries.order_by(by_key);
         entries.dedup_by(|later, kept| {
             let same = later.0.exact_eq(kept.0);
             if same {

@@ -117,6 +117,7 @@ impl Heap {
             .unwrap_or_else(|| self.wide_integer(value))
     }
 
+    #[inline(never)]
     fn wide_integer(&self, value: i128) -> Term {
         let magnitude = value.unsigned_abs();
         let limbs = [Term(magnitude as u64), Term((magnitude >> 64) as u64)];

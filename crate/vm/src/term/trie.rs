@@ -5,6 +5,7 @@
 
 use super::{Kind, Term};
 use crate::heap::Heap;
+use crate::sort::Sort;
 use smallvec::SmallVec;
 
 const LEVELS: u32 = 14;
@@ -162,7 +163,7 @@ fn subtree(heap: &Heap, level: u32, leaves: &[(u64, Term)]) -> Term {
     }
     if level == LEVELS {
         let mut colliding: Vec<_> = leaves.iter().map(|&(_, leaf)| leaf).collect();
-        colliding.sort_by(|&a, &b| key_of(a).compare_exact(key_of(b)));
+        colliding.order_by(|&a, &b| key_of(a).compare_exact(key_of(b)));
         return heap.tuple(&colliding);
     }
     let mut bits = 0;

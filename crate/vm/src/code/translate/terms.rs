@@ -6,6 +6,7 @@ use crate::code::op::{Label, MapUpdate, Operand};
 use crate::code::opcode::Opcode;
 use crate::code::{Op, Parsed};
 use crate::limits::{FLAT_MAP_KEYS, TUPLE_ARITY};
+use crate::sort::Sort;
 use crate::term::{Header, Kind, Term};
 
 fn pairs(list: Argument) -> Parsed<Vec<[Argument; 2]>> {
@@ -182,7 +183,7 @@ impl Translator<'_> {
         let choice = |[value, to]: [Argument; 2]| Ok((value_of(self, value)?, label(to)?));
         let mut choices: Vec<(Term, Label)> =
             pairs(choices)?.into_iter().map(choice).collect::<Parsed<_>>()?;
-        choices.sort_unstable_by_key(|choice| choice.0.word());
+        choices.order_by_key(|choice| choice.0.word());
         let immediate = choices.iter().all(|choice| choice.0.is_immediate());
         self.choices.push((self.ops.len(), choices));
         Ok(immediate)
@@ -219,7 +220,7 @@ impl Translator<'_> {
             && resolved.iter().all(|entry| entry.0.is_some())
         {
             let key = |entry: &(Option<Term>, _)| entry.0.unwrap_or(Term::NIL);
-            resolved.sort_by(|a, b| key(a).compare_exact(key(b)));
+            resolved.order_by(|a, b| key(a).compare_exact(key(b)));
             let sorted: Vec<_> = resolved.iter().map(key).collect();
             keys = sorted
                 .is_sorted_by(|a, b| a.compare_exact(*b).is_lt())

@@ -106,6 +106,7 @@ impl<'a> Parser<'a> {
         self.rest().first().copied()
     }
 
+    #[inline(never)]
     fn eat(&mut self, text: &str) -> bool {
         let found = self.rest().starts_with(text.as_bytes());
         self.at += if found { text.len() } else { 0 };
