@@ -36,6 +36,8 @@ async function runTogether(engine: Engine, cases: string[], cwd: string, runs: M
       cwd,
       silenceLimit: 120_000,
     });
+    // The VM would go on without its compiler, and the cases would then say nothing about that.
+    if (stderr.includes("Beampad will only interpret")) throw new Error(stderr);
     const ending = `the VM ended (${status})${stderr && `: ${stderr.slice(-2000)}`}`;
     const sections = stdout.split("\x1estart\n").slice(1);
     if (sections.length === 0) throw new Error(`no case ran: ${ending}\n${stdout}`);

@@ -75,6 +75,9 @@ export class Emulator {
       Object.entries(environment).map(([name, value]) => `${name}=${value}`),
       cwd,
     );
+    if (env.BEAMPAD_COLLECTOR === "stress") this.machine.stressCollector();
+    const compiler = env.BEAMPAD_COMPILER;
+    if (compiler !== "off") this.machine.enableCompiler(compiler === "eager");
     this.#wake();
   }
 

@@ -1,5 +1,4 @@
-//! The VM's host in a browser or in Node. Output and requests wait here until the driver collects them, so the VM holds
-//! no JavaScript object and its memory alone is an image of it.
+//! The VM's host in a browser or in Node. Output and requests wait here until the driver collects them.
 
 use beampad_vm::Host;
 use js_sys::Date;
@@ -24,20 +23,8 @@ const RANDOM_BYTES_PER_CALL: usize = 1 << 16;
 pub struct Shared {
     pub output: RefCell<VecDeque<(u32, Vec<u8>)>>,
     pub requests: RefCell<Vec<String>>,
-    /// The latest monotonic time, and what is added to the platform's clock to get it.
+    /// The latest monotonic time.
     latest: Cell<u64>,
-    shift: Cell<i64>,
-}
-
-impl Shared {
-    /// Makes monotonic time go on from its latest value, whatever the platform's clock says now.
-    pub fn align_clock(&self) {
-        self.shift.set(self.latest.get() as i64 - platform_time());
-    }
-}
-
-fn platform_time() -> i64 {
-    (performance_now() * 1e6) as i64
 }
 
 pub struct WasmHost(pub Rc<Shared>);
@@ -45,8 +32,7 @@ pub struct WasmHost(pub Rc<Shared>);
 impl Host for WasmHost {
     fn monotonic_time(&self) -> u64 {
         // Browsers coarsen their clocks. Counting up in between keeps successive readings distinct.
-        let now =
-            ((platform_time() + self.0.shift.get()).max(0) as u64).max(self.0.latest.get() + 1);
+        let now = ((performance_now() * 1e6) as u64).max(self.0.latest.get() + 1);
         self.0.latest.set(now);
         now
     }

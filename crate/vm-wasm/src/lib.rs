@@ -1,8 +1,11 @@
 //! The VM as JavaScript sees it. www/runtime drives it; docs/architecture.md says how.
 
+#[cfg(all(target_arch = "wasm32", not(target_feature = "atomics")))]
+mod allocator;
 mod host;
+mod linker;
 
-use beampad_vm::{Activity, Provided, Vm};
+use beampad_vm::{Activity, Compilation, Provided, Vm};
 use host::{Shared, WasmHost};
 use js_sys::{Object, Reflect, Uint8Array};
 use std::rc::Rc;
@@ -28,7 +31,7 @@ impl Machine {
     pub fn new() -> Machine {
         console_error_panic_hook::set_once();
         let shared = Rc::new(Shared::default());
-        shared.align_clock();
+
         Machine { vm: Vm::new(Box::new(WasmHost(shared.clone()))), shared, exit_status: None }
     }
 
@@ -62,6 +65,12 @@ impl Machine {
         self.vm.set_memory_limit(bytes as usize);
     }
 
+    /// Collects at every opportunity, which is slow and tests the collector.
+    #[wasm_bindgen(js_name = stressCollector)]
+    pub fn stress_collector(&mut self) {
+        self.vm.stress_collector();
+    }
+
     /// Takes the emulator's arguments, and the environment as `NAME=value`.
     pub fn boot(&mut self, args: Vec<String>, environment: Vec<String>, working_directory: &str) {
         for (name, value) in environment.iter().filter_map(|entry| entry.split_once('=')) {
@@ -71,10 +80,11 @@ impl Machine {
         self.vm.boot(&args);
     }
 
-    /// Call this first after restoring the memory from an image: clocks go on from the present.
-    pub fn resume(&mut self) {
-        self.shared.align_clock();
-        self.vm.forget_time_offset();
+    /// Has hot functions compiled to wasm from now on, or with `eagerly` all of them.
+    #[wasm_bindgen(js_name = enableCompiler)]
+    pub fn enable_compiler(&mut self, eagerly: bool) {
+        let compilation = if eagerly { Compilation::Eager } else { Compilation::Hot };
+        self.vm.enable_compiler(Box::new(linker::WasmLinker::default()), compilation);
     }
 
     /// Runs for about this long at most, and gives the milliseconds for which it may then sleep.

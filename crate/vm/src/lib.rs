@@ -6,6 +6,7 @@ include!(concat!(env!("OUT_DIR"), "/atom_macro.rs"));
 
 mod bif;
 mod code;
+mod compiler;
 mod deflate;
 mod ets;
 mod external;
@@ -31,6 +32,7 @@ mod tracing;
 mod vm;
 
 pub use code::Malformed;
+pub use compiler::{Compilation, Linker};
 pub use fs::Provided;
 pub use host::Host;
 pub use process::Activity;

@@ -11,6 +11,12 @@ pub const TUPLE_ARITY: usize = (1 << 24) - 1;
 pub const FUNCTION_ARITY: usize = 255;
 pub const FLAT_MAP_KEYS: usize = 32;
 pub const ATOMS: usize = 1 << 20;
+/// Each time the limit on atoms is met it moves up this much, up to [`ATOMS_AT_MOST`], so that the code that comes
+/// after the one that failed can still name its variables.
+pub const ATOM_RESERVE: usize = 1 << 14;
+pub const ATOMS_AT_MOST: usize = ATOMS + 16 * ATOM_RESERVE;
+/// Modules may go on loading beyond that, if only to report the error.
+pub const ATOMS_WITH_CODE: usize = 2 * ATOMS;
 pub const ATOM_CHARACTERS: usize = 255;
 pub const PROCESSES: usize = 1 << 18;
 pub const REGISTERS: usize = 1024;

@@ -88,7 +88,10 @@ impl Vm {
         for (item, in_use) in items.into_iter().zip(in_use) {
             match item {
                 item if in_use => self.retired.items.push(item),
-                Item::Module(loaded) => self.modules.forget(loaded.module()),
+                Item::Module(loaded) => {
+                    self.modules.forget(loaded.module());
+                    self.compiler.forget(loaded.module());
+                }
                 Item::Term(_) => {}
             }
         }

@@ -1,6 +1,7 @@
 //! The VM as a whole: its parts, and how it starts.
 
 use crate::code::{Callees, Loaded, Malformed, Modules, Op, Pc};
+use crate::compiler::Compiler;
 use crate::fault::Fault;
 use crate::heap::{Heap, usage};
 use crate::host::Host;
@@ -60,6 +61,7 @@ pub struct Vm {
     pub(crate) callees: Callees,
     pub(crate) modules: Modules,
     pub(crate) retired: Retired,
+    pub(crate) compiler: Compiler,
 
     pub(crate) ets: ets::Tables,
     pub(crate) persistent: persistent::Terms,
@@ -102,6 +104,7 @@ impl Vm {
             callees,
             modules: Modules::default(),
             retired: Retired::default(),
+            compiler: Compiler::default(),
             ets: ets::Tables::default(),
             persistent: persistent::Terms::default(),
             files: fs::FileSystem::default(),
@@ -141,9 +144,9 @@ impl Vm {
         self.environment.set(name, value);
     }
 
-    /// Has Erlang's system time taken anew from the host, for a VM that goes on from an image made long ago.
-    pub fn forget_time_offset(&mut self) {
-        self.environment.time_offset = None;
+    /// Collects at every opportunity, which is slow and tests the collector.
+    pub fn stress_collector(&mut self) {
+        crate::heap::set_stress(true);
     }
 
     pub fn set_memory_limit(&mut self, bytes: usize) {

@@ -36,16 +36,14 @@ fn nif_error(vm: &mut Vm, reason: Term, arguments: Term) -> Outcome {
             || vm.callees.builtins().iter().any(|bif| bif.module == module)
     };
     let stub = caller.map(|site| site.function).filter(|function| is_otp(function.module().name));
-    let reason = stub.map_or(reason, |stub| {
-        let why = format!(
-            "{:?}:{:?}/{} is not available on this VM",
-            stub.module().name,
-            stub.name,
-            stub.arity
-        );
-        vm.build((atom!("notsup"), why.as_bytes()))
-    });
-    error(vm, reason, arguments, Term::NIL)
+    let Some(stub) = stub else { return Err(Fault::Error(reason)) };
+    let why = format!(
+        "{:?}:{:?}/{} is not available on this VM",
+        stub.module().name,
+        stub.name,
+        stub.arity
+    );
+    error(vm, vm.build((atom!("notsup"), why.as_bytes())), arguments, Term::NIL)
 }
 
 /// Answers `badarg`, rather than raising it, if the class or the trace is not one.

@@ -5,6 +5,7 @@ use super::generic::{Argument, BAD_OPERAND};
 use super::lines::Lines;
 use super::opcode::Opcode;
 use super::{Callee, Callees, Lambda, Malformed, Op, Parsed, Pc};
+use crate::compiler::Compiled;
 use crate::heap::{Heap, WORD};
 use crate::sort::Sort;
 use crate::term::{Space, Term};
@@ -51,6 +52,10 @@ pub struct Function {
     pub arity: usize,
     pub entry: Cell<Pc>,
     pub body: OnceCell<Body>,
+    /// The interpreted calls until the compiler next looks at it, and how often it has.
+    pub countdown: Cell<u32>,
+    pub looks: Cell<u32>,
+    pub compiled: OnceCell<Compiled>,
     pub(super) code: Range<usize>,
     /// The callees that lead here, to be pointed at the body once there is one.
     pub(super) callees: RefCell<SmallVec<[&'static Callee; 1]>>,
@@ -79,6 +84,11 @@ impl Body {
 impl Function {
     pub fn module(&self) -> &'static Module {
         self.module.get().expect("a function is given its module when that is loaded")
+    }
+
+    /// Whether a built-in has taken its place.
+    pub fn is_builtin(&self) -> bool {
+        self.body.get().is_none() && self.entry.get() != Pc::of(&self.stub)
     }
 
     /// The file and line of an instruction of this function.
@@ -209,6 +219,9 @@ impl Module {
                         arity,
                         entry: Cell::new(Pc::NOWHERE),
                         body: OnceCell::new(),
+                        countdown: Cell::new(1),
+                        looks: Cell::new(0),
+                        compiled: OnceCell::new(),
                         code: last_label..last_label,
                         callees: RefCell::default(),
                         label: 0,
@@ -291,7 +304,7 @@ fn atoms(mut chunk: Reader) -> Parsed<Vec<Term>> {
     for _ in 0..count.unsigned_abs() {
         let length = if count < 0 { chunk.index()? } else { chunk.number(1)? };
         let name = str::from_utf8(chunk.bytes(length)?).map_err(|_| BAD_ATOM)?;
-        atoms.push(Term::atom(name).map_err(|_| BAD_ATOM)?);
+        atoms.push(Term::atom_in_code(name).map_err(|_| BAD_ATOM)?);
     }
     Ok(atoms)
 }

@@ -65,6 +65,10 @@ impl Label {
     /// As a failure label: raise an exception instead of jumping.
     pub const RAISE: Label = Label(0);
 
+    pub fn target(self, from: usize) -> usize {
+        from.wrapping_add_signed(self.0 as isize / size_of::<Op>() as isize)
+    }
+
     pub fn between(from: usize, to: usize) -> Label {
         Label((to as i32 - from as i32) * size_of::<Op>() as i32)
     }
@@ -175,6 +179,16 @@ pub struct Construction {
 #[derive(Clone, Copy)]
 #[repr(u8)]
 pub enum Op {
+    /// Stands at each entry of a compiled function. It comes first because compiled code looks for a tag of zero.
+    Compiled {
+        entry: u32,
+        replaced: &'static Op,
+    },
+    /// Starts each function, and counts its calls until it is compiled.
+    Enter {
+        function: &'static Function,
+    },
+
     // Entries that stand in for a function's code.
     Decode {
         function: &'static Function,
@@ -631,6 +645,8 @@ pub enum Op {
 }
 
 impl Op {
+    /// Where `repr(u8)` puts the `entry` of [`Op::Compiled`]: after the tag, at its own alignment.
+    pub const COMPILED_ENTRY_OFFSET: usize = align_of::<u32>();
     /// As `live`: the compiler counts on there being no collection.
     pub const NO_COLLECTION: u16 = u16::MAX;
 

@@ -53,6 +53,7 @@ operators! {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
 pub enum FloatOperator {
     Add,
     Subtract,
@@ -74,6 +75,7 @@ impl FloatOperator {
 
 /// The type tests that are too rare for an instruction each.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
 pub enum TypeTest {
     Float,
     Number,

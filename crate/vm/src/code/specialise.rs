@@ -66,6 +66,7 @@ fn alone(op: Op) -> Option<Op> {
 pub fn general(op: Op, registers: &Registers) -> Op {
     use Op::*;
     match op {
+        Compiled { replaced, .. } => general(*replaced, registers),
         MoveFixed { src: Fixed(src), dst: Fixed(dst) }
         | Save { src: Fixed(src), dst: Slot(dst) }
         | Restore { src: Slot(src), dst: Fixed(dst) } => {

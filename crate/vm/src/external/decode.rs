@@ -5,7 +5,9 @@ use crate::code::{Callee, Callees, Lambda};
 use crate::fault::{BADARG, Outcome, require};
 use crate::heap::{Heap, usage};
 use crate::limits;
-use crate::term::{Bits, Foreign, ForeignKind, ListBuilder, Pid, Port, Reference, Term, text};
+use crate::term::{
+    Bits, Foreign, ForeignKind, ListBuilder, Pid, Port, Reference, Space, Term, text,
+};
 use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
 use smallvec::SmallVec;
@@ -225,7 +227,8 @@ impl<'a> Reader<'a> {
         Term::existing_atom(&name).map_or_else(
             || {
                 require(!self.safe && name.chars().count() <= limits::ATOM_CHARACTERS)?;
-                Term::atom(&name)
+                let in_code = self.heap.space() == Space::Literal;
+                if in_code { Term::atom_in_code(&name) } else { Term::atom(&name) }
             },
             Ok,
         )

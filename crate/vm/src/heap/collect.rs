@@ -4,7 +4,7 @@
 //! at anything young, and no write barrier is needed. A full collection copies both generations; one is due whenever
 //! the old heap has doubled.
 
-use super::{Heap, OFF_HEAP_ALLOWANCE, SMALLEST_CHUNK, WORD, copy_words};
+use super::{Heap, OFF_HEAP_ALLOWANCE, SMALLEST_CHUNK, STRESS, WORD, copy_words};
 use crate::term::{Header, Kind, MatchContext, OffHeap, Space, Term, tag};
 use std::rc::Rc;
 
@@ -220,13 +220,18 @@ impl Generations {
         };
         self.busy = kind == Collection::Usual;
         // Each collection walks all roots, so a deep stack or a long mailbox has to space them out.
-        let words = self.nursery_words.max(roots.next_power_of_two() / 2);
+        let words = if STRESS.get() {
+            1 + roots / 64
+        } else {
+            self.nursery_words.max(roots.next_power_of_two() / 2)
+        };
 
         let young = &mut self.young;
         young.wants_collection.set(false);
         let chunks = young.chunks.get_mut();
-        chunks
-            .truncate(usize::from(chunks.first().is_some_and(|chunk| chunk.block.words == words)));
+        chunks.truncate(usize::from(
+            chunks.first().is_some_and(|chunk| chunk.block.words == words && !STRESS.get()),
+        ));
         if let Some(kept) = chunks.first() {
             young.top.set(kept.block.range().start);
             young.limit.set(kept.block.range().end);

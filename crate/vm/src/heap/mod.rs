@@ -30,6 +30,16 @@ const LARGEST_CHUNK: usize = 1 << 17;
 /// Off-heap bytes that a heap may take on before it asks to be collected.
 const OFF_HEAP_ALLOWANCE: usize = 1 << 20;
 
+thread_local! {
+    static STRESS: Cell<bool> = const { Cell::new(false) };
+}
+
+/// For tests: young heaps get no spare room, so every place that may collect does, and freed words are overwritten,
+/// so a term that was missed as a root goes wrong at once.
+pub fn set_stress(on: bool) {
+    STRESS.set(on);
+}
+
 /// Copies words between places that do not overlap. In wasm a bulk copy leaves compiled code, so short runs loop.
 ///
 /// # Safety
@@ -83,7 +93,12 @@ impl Drop for Block {
         if self.words > 0 {
             usage::release(self.words * WORD);
             // SAFETY: allocated in `new` with this layout.
-            unsafe { std::alloc::dealloc(self.start.as_ptr().cast(), Block::layout(self.words)) };
+            unsafe {
+                if STRESS.get() {
+                    self.start.write_bytes(0xFE, self.words);
+                }
+                std::alloc::dealloc(self.start.as_ptr().cast(), Block::layout(self.words));
+            }
         }
     }
 }
@@ -158,6 +173,10 @@ impl Heap {
     #[cold]
     #[inline(never)]
     fn overflow(&self, words: usize) {
+        if self.space == Space::Young && STRESS.get() {
+            self.wants_collection.set(true);
+            return self.add_chunk(words);
+        }
         self.wants_collection.set(self.wants_collection.get() || self.capacity.get() > 0);
         self.add_chunk(words.max(self.capacity.get().clamp(SMALLEST_CHUNK, LARGEST_CHUNK)));
     }

@@ -84,17 +84,18 @@ impl Stack {
         unsafe { std::slice::from_raw_parts_mut(self.pointer, self.depth()) }
     }
 
-    /// Makes room for a frame, unless that would take more memory than the limit allows.
+    /// Adds a frame, unless the room for it would take more memory than the limit allows.
     #[must_use]
-    pub fn reserve(&mut self, words: usize) -> bool {
+    pub fn push_frame(&mut self, words: usize) -> bool {
         let needed = self.depth() + words + SLACK;
         if needed > self.capacity() {
-            let words = needed.next_power_of_two();
-            if (words + self.capacity()) as u64 * WORD as u64 > usage::limit() as u64 {
+            let capacity = needed.next_power_of_two();
+            if (capacity + self.capacity()) as u64 * WORD as u64 > usage::limit() as u64 {
                 return false;
             }
-            *self = Stack::with_contents(words, self.words());
+            *self = Stack::with_contents(capacity, self.words());
         }
+        self.pointer = self.pointer.wrapping_sub(words);
         true
     }
 

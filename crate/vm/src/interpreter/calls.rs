@@ -100,7 +100,7 @@ impl Vm {
 
     /// Goes on at `next`, or returns if there is none because the built-in was entered like a function.
     #[inline]
-    pub(super) fn call_builtin(&mut self, callee: &'static Callee, next: Option<Pc>) -> Pc {
+    pub(crate) fn call_builtin(&mut self, callee: &'static Callee, next: Option<Pc>) -> Pc {
         let (registers, pc) = (self.registers, self.process.pc);
         self.reductions -= 1;
         match callee.bif.map_or(Err(BADARG), |bif| bif(self, registers.arguments())) {

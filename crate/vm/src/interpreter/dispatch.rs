@@ -83,7 +83,7 @@ impl Frame {
 
 impl Vm {
     #[inline(always)]
-    pub(super) fn read(&self, operand: Operand) -> Term {
+    pub(crate) fn read(&self, operand: Operand) -> Term {
         Frame(self.process.stack.pointer).get(operand)
     }
 
@@ -155,6 +155,13 @@ pub fn run(vm: &mut Vm) {
         // SAFETY: `pc` is in loaded code, and the terms are of the types that the module's invariant promises.
         unsafe {
             match *pc.op() {
+                Op::Enter { function } => {
+                    let left = function.countdown.get() - 1;
+                    if left > 0 {
+                        function.countdown.set(left);
+                        go!(pc.next())
+                    }
+                }
                 Op::Call { arity, entry } => {
                     frame.push_return_address(pc.next());
                     enter!(entry, arity)

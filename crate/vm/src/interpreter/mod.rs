@@ -3,8 +3,8 @@
 //! `dispatch` is the loop, with the common case of each hot instruction in line. Everything else, and everything that
 //! can raise, collect or end the turn, is in `step`, which is safe Rust over the process.
 
-mod bit_syntax;
-mod calls;
+pub mod bit_syntax;
+pub mod calls;
 mod dispatch;
 mod exception;
 mod maps;
@@ -13,8 +13,10 @@ mod trace;
 
 pub use dispatch::run;
 pub use exception::Exception;
+pub use step::step;
 
 use crate::bif::{Arguments, MOST_ARGUMENTS};
+use crate::code::op::Operand;
 use crate::limits::REGISTERS;
 use crate::term::Term;
 use std::cell::Cell;
@@ -37,6 +39,10 @@ impl Registers {
         self.x
             .first_chunk::<MOST_ARGUMENTS>()
             .expect("there are more registers than any built-in has arguments")
+    }
+
+    pub fn is_constant(&self, operand: Operand) -> bool {
+        operand.fixed().is_some_and(|place| !self.x.as_ptr_range().contains(&(place.0 as *const _)))
     }
 
     pub fn first(&self, count: usize) -> impl Iterator<Item = Term> {

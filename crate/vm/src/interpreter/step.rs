@@ -21,6 +21,11 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
     let branch = |passed: bool, fail: Label| if passed { pc.next() } else { pc.jump(fail) };
     let context = |vm: &Vm, operand: Operand| vm.read(operand).as_match_context();
     match *op {
+        Op::Compiled { entry, .. } => vm.run_compiled(entry),
+        Op::Enter { function } => {
+            vm.look_at(function);
+            pc.next()
+        }
         Op::Decode { function } => vm.decode(function),
         Op::Undefined { callee } => vm.call_undefined(callee),
         Op::Builtin { callee } => vm.call_builtin(callee, None),
@@ -33,8 +38,8 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
         Op::Apply { arity } => vm.apply(arity.into(), None),
         Op::TailApply { arity, frame } => vm.apply(arity.into(), Some(frame.into())),
         Op::Allocate { frame } => {
-            if vm.process.stack.reserve(frame.into()) {
-                pc
+            if vm.process.stack.push_frame(frame.into()) {
+                pc.next()
             } else {
                 vm.finish(vm.memory_limit_reason())
             }
@@ -104,13 +109,8 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
                 None => pc.jump(fail),
             }
         }
-        Op::MatchBits { fail, context: operand, bits } => {
-            let matched = context(vm, operand).zip(vm.read(Operand(bits.0)).as_bits()).and_then(
-                |(context, bits)| {
-                    bit_syntax::has_bits(context, 0, bits).then(|| context.take(bits.len()))
-                },
-            );
-            branch(matched.is_some(), fail)
+        Op::MatchBits { fail, context, bits } => {
+            branch(bit_syntax::take_bits(vm.read(context), vm.read(Operand(bits.0))), fail)
         }
         Op::TestBits { fail, context: operand, offset, bits } => {
             let operands = context(vm, operand).zip(vm.read(Operand(bits.0)).as_bits());
@@ -210,7 +210,7 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
 
 impl Vm {
     /// Ends the turn, to go on at `pc` with this many X registers.
-    pub(super) fn pause(&mut self, pc: Pc, live: usize) -> Pc {
+    pub(crate) fn pause(&mut self, pc: Pc, live: usize) -> Pc {
         self.process.pc = pc;
         self.process.saved.extend(self.registers.first(live));
         Pc::NOWHERE
@@ -287,14 +287,28 @@ impl Vm {
         live: u16,
         Operands { fail, a, b, dst }: Operands,
     ) -> Pc {
+        let operands = [a, b];
         let (a, b) = (self.read(a), self.read(b));
         match operator.apply(self.heap(), a, b) {
             Ok(result) => {
                 self.charge(result.header().map_or(0, |header| header.size() / 8));
                 self.deliver(result, dst, live)
             }
+            Err(fault) if self.is_increment(operator, operands) => self.fail_to(fail, |_| fault),
             Err(fault) => self.fail_guard(fail, operator.name(), &[a, b], fault),
         }
+    }
+
+    /// OTP 25 has an instruction for adding a small constant, whose errors have no frame for the operator.
+    fn is_increment(&self, operator: Operator, [a, b]: [Operand; 2]) -> bool {
+        let is_small_constant =
+            |operand| self.registers.is_constant(operand) && self.read(operand).is_small();
+        self.release.otp < 26
+            && match operator {
+                Operator::Add => is_small_constant(a) != is_small_constant(b),
+                Operator::Subtract => is_small_constant(b),
+                _ => false,
+            }
     }
 
     #[inline]

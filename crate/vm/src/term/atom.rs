@@ -15,6 +15,7 @@ pub mod known {
 struct Table {
     names: Vec<&'static str>,
     atoms: FxHashMap<&'static str, Term>,
+    limit: usize,
 }
 
 impl Table {
@@ -23,11 +24,29 @@ impl Table {
         known::NAMES.iter().for_each(|&(index, name)| names[index as usize] = name);
         Table {
             names,
+            limit: limits::ATOMS,
             atoms: known::NAMES
                 .iter()
                 .map(|&(index, name)| (name, Term::from_atom_index(index)))
                 .collect(),
         }
+    }
+
+    fn intern(&mut self, name: &str, limit: usize) -> Outcome {
+        if let Some(&atom) = self.atoms.get(name) {
+            return Ok(atom);
+        }
+        if self.atoms.len() >= limit
+            || name.len() > limits::ATOM_CHARACTERS
+                && name.chars().count() > limits::ATOM_CHARACTERS
+        {
+            return Err(SYSTEM_LIMIT);
+        }
+        let atom = Term::from_atom_index(self.names.len() as u32);
+        let name = &*name.to_owned().leak();
+        self.names.push(name);
+        self.atoms.insert(name, atom);
+        Ok(atom)
     }
 }
 
@@ -47,19 +66,18 @@ impl Term {
     /// The atom with this name, or `system_limit` if the name is too long or the table full.
     pub fn atom(name: &str) -> Outcome {
         TABLE.with_borrow_mut(|table| {
-            if let Some(&atom) = table.atoms.get(name) {
-                return Ok(atom);
-            }
-            if table.atoms.len() >= limits::ATOMS || name.chars().count() > limits::ATOM_CHARACTERS
-            {
-                return Err(SYSTEM_LIMIT);
-            }
-            let atom = Term::from_atom_index(table.names.len() as u32);
-            let name = &*name.to_owned().leak();
-            table.names.push(name);
-            table.atoms.insert(name, atom);
-            Ok(atom)
+            table.intern(name, table.limit).inspect_err(|_| {
+                if table.atoms.len() >= table.limit {
+                    table.limit =
+                        (table.atoms.len() + limits::ATOM_RESERVE).min(limits::ATOMS_AT_MOST);
+                }
+            })
         })
+    }
+
+    /// Like [`Term::atom`], with the higher limit that code has.
+    pub(crate) fn atom_in_code(name: &str) -> Outcome {
+        TABLE.with_borrow_mut(|table| table.intern(name, limits::ATOMS_WITH_CODE))
     }
 
     pub fn existing_atom(name: &str) -> Option<Term> {

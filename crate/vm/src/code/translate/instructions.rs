@@ -31,8 +31,9 @@ impl Translator<'_> {
                 return Ok(());
             }
             (G::FuncInfo, &[_, _, arity]) => {
-                self.entry = Some(self.ops.len() + 1);
-                Op::FunctionClause { arity: arity.unsigned()? }
+                self.emit(Op::FunctionClause { arity: arity.unsigned()? })?;
+                self.entry = Some(self.ops.len());
+                Op::Enter { function: self.function }
             }
             (
                 G::OnLoad

@@ -23,6 +23,7 @@ const BAD_LABEL: Malformed = Malformed("a jump leaves its function");
 
 /// While a function is being translated, a [`Label`] holds the compiler's number for it.
 struct Translator<'a> {
+    function: &'static Function,
     module: &'static Module,
     callees: &'a Callees,
     registers: &'a Registers,
@@ -45,6 +46,7 @@ pub fn function(
     let module = function.module();
     let code = module.code.get(function.code.clone()).ok_or(BAD_LABEL)?;
     let mut translator = Translator {
+        function,
         module,
         callees,
         registers,

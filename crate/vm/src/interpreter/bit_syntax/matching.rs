@@ -23,6 +23,15 @@ pub fn has_bits(context: &MatchContext, offset: usize, bits: Bits) -> bool {
         .is_some_and(|ahead| ahead.slice(offset, bits.len()) == bits)
 }
 
+/// Passes over the bits of a bitstring, if they come next.
+#[inline]
+pub fn take_bits(context: Term, bits: Term) -> bool {
+    let operands = context.as_match_context().zip(bits.as_bits());
+    operands.is_some_and(|(context, bits)| {
+        context.peek(bits.len()) == Some(bits) && context.take(bits.len()).is_some()
+    })
+}
+
 #[inline]
 pub fn take_utf8(context: &MatchContext) -> Option<Term> {
     let first = context.peek(8)?.to_u64() as u8;

@@ -1,0 +1,116 @@
+//! Puts the regions of a batch of functions together as one wasm module.
+
+use super::emit::{Batch, Emitter, Routine, STATE};
+use super::regions::Regions;
+use super::runtime::{self, SIGNATURES};
+use crate::Vm;
+use crate::code::Op;
+use std::cell::Cell;
+use wasm_encoder::ValType::I32;
+use wasm_encoder::{
+    BranchHints, CodeSection, ConstExpr, ElementSection, Elements, EntityType, ExportKind,
+    ExportSection, FunctionSection, ImportSection, MemoryType, Module, RefType, TableType,
+    TypeSection,
+};
+
+/// The indices of functions and of types go alike: the imports, then the routines, and then the regions, which all
+/// have the one type that follows.
+pub const FIRST_REGION: u32 = (SIGNATURES.len() + Routine::ALL.len()) as u32;
+
+pub struct Assembly {
+    pub bytes: Vec<u8>,
+    /// For each function.
+    pub hints: Vec<Box<[Cell<u32>]>>,
+    entries: u32,
+}
+
+impl Assembly {
+    /// The regions take the table's entries from `first_entry` on, in order.
+    pub fn new(vm: &Vm, functions: &[Regions], first_entry: u32) -> Assembly {
+        let batch = Batch::new(vm, functions, FIRST_REGION);
+        let hints: Vec<Box<[_]>> = functions
+            .iter()
+            .map(|regions| (0..lookups(regions)).map(|_| Cell::new(0)).collect())
+            .collect();
+
+        let (mut declarations, mut code, mut branches) =
+            (FunctionSection::new(), CodeSection::new(), BranchHints::new());
+        let mut define = |emitter: Emitter| {
+            let index = SIGNATURES.len() as u32 + code.len();
+            let (body, hints) = emitter.finish();
+            declarations.function(index.min(FIRST_REGION));
+            code.function(&body);
+            branches.function_hints(index, hints);
+        };
+        Routine::ALL.into_iter().for_each(|routine| define(Emitter::routine(&batch, routine)));
+        for (regions, hints) in functions.iter().zip(&hints) {
+            let mut hints = &hints[..];
+            (0..regions.heads.len())
+                .for_each(|region| define(Emitter::region(&batch, regions, region, &mut hints)));
+        }
+
+        let entries = code.len() - Routine::ALL.len() as u32;
+        let mut elements = ElementSection::new();
+        let regions = Elements::Functions((FIRST_REGION..FIRST_REGION + entries).collect());
+        elements.active(None, &ConstExpr::i32_const(first_entry as i32), regions);
+        let mut exports = ExportSection::new();
+        exports.export("enter", ExportKind::Func, Routine::Enter.index());
+
+        let mut module = Module::new();
+        module
+            .section(&types())
+            .section(&imports())
+            .section(&declarations)
+            .section(&exports)
+            .section(&elements);
+        module.section(&branches).section(&code);
+        Assembly { bytes: module.finish(), hints, entries }
+    }
+
+    pub fn entry_count(&self) -> u32 {
+        self.entries
+    }
+}
+
+fn lookups(regions: &Regions) -> usize {
+    regions
+        .ops
+        .iter()
+        .map(|op| if let Op::GetMapElements { entries, .. } = op { entries.len() } else { 0 })
+        .sum()
+}
+
+fn types() -> TypeSection {
+    let mut types = TypeSection::new();
+    let imported =
+        SIGNATURES.iter().map(|&(parameters, result)| (parameters.to_vec(), vec![result]));
+    for (parameters, results) in
+        imported.chain(Routine::ALL.map(Routine::signature)).chain([(STATE.to_vec(), vec![I32])])
+    {
+        types.ty().function(parameters, results);
+    }
+    types
+}
+
+fn imports() -> ImportSection {
+    let mut imports = ImportSection::new();
+    for (index, address) in (0..).zip(runtime::addresses()) {
+        imports.import("vm", &address.to_string(), EntityType::Function(index));
+    }
+    let memory = MemoryType {
+        minimum: 0,
+        maximum: None,
+        memory64: false,
+        shared: false,
+        page_size_log2: None,
+    };
+    let table = TableType {
+        element_type: RefType::FUNCREF,
+        table64: false,
+        minimum: 0,
+        maximum: None,
+        shared: false,
+    };
+    imports.import("vm", "memory", memory).import("vm", "entries", table);
+    imports
+}

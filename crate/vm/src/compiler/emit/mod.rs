@@ -1,0 +1,323 @@
+//! Writes the wasm of one region. This file has the vocabulary: locals, operands, blocks and branches.
+//!
+//! The stack pointer and the first four X registers travel in parameters, which engines keep in machine registers.
+//! Everything else is where the interpreter has it.
+
+mod arithmetic;
+mod bit_syntax;
+mod calls;
+mod conditions;
+mod guards;
+mod region;
+mod routines;
+mod terms;
+
+pub use routines::Routine;
+
+use super::regions::Regions;
+use super::runtime::Import;
+use crate::Vm;
+use crate::code::op::{Entry, Operand};
+use crate::heap::{Generations, Heap, Stack, WORD};
+use crate::process::Process;
+use crate::term::{Term, tag};
+use rustc_hash::FxHashMap;
+use std::mem::offset_of;
+use wasm_encoder::ValType::{self, F64, I32, I64};
+use wasm_encoder::{BlockType, BranchHint, Function, InstructionSink, MemArg};
+
+pub const STATE: [ValType; 5] = [I32, I64, I64, I64, I64];
+const HELD_REGISTERS: usize = STATE.len() - 1;
+
+/// The locals of a region, after the X registers that follow `SP`.
+const SP: u32 = 0;
+const A: u32 = 5;
+const B: u32 = 6;
+const RESULT: u32 = 7;
+const POINTER: u32 = 8;
+const OTHER_POINTER: u32 = 9;
+const FLOAT: u32 = 10;
+const LOCALS: [(u32, ValType); 3] = [(3, I64), (2, I32), (1, F64)];
+
+/// Offsets in a process.
+const YOUNG: usize = offset_of!(Process, memory) + offset_of!(Generations, young);
+const HEAP_TOP: usize = YOUNG + offset_of!(Heap, top);
+const HEAP_LIMIT: usize = YOUNG + offset_of!(Heap, limit);
+const STACK_POINTER: usize = offset_of!(Process, stack) + offset_of!(Stack, pointer);
+const STACK_LIMIT: usize = offset_of!(Process, stack) + offset_of!(Stack, limit);
+
+fn at(offset: usize) -> MemArg {
+    MemArg { offset: offset as u64, align: 0, target: Default::default(), ordering: None }
+}
+
+/// A word after the header, from a boxed term with its tag still on.
+fn field(index: usize) -> MemArg {
+    at((1 + index) * WORD - tag::BOXED as usize)
+}
+
+fn address<T>(place: &T) -> usize {
+    std::ptr::from_ref(place) as usize
+}
+
+/// What all regions of a module need to know.
+pub struct Batch<'a> {
+    vm: &'a Vm,
+    /// The wasm function of the first region of each Erlang function, by the address of its entry cell.
+    first_regions: FxHashMap<usize, u32>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(vm: &'a Vm, functions: &[Regions], mut next: u32) -> Batch<'a> {
+        let mut first_regions = FxHashMap::default();
+        for regions in functions {
+            first_regions.insert(address(&regions.function.entry), next);
+            next += regions.heads.len() as u32;
+        }
+        Batch { vm, first_regions }
+    }
+
+    fn first_region(&self, entry: Entry) -> Option<u32> {
+        self.first_regions.get(&address(entry)).copied()
+    }
+}
+
+/// What a branch can name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Target {
+    /// The instruction with this index, in this region or not.
+    Op(usize),
+    /// The start of the region, for a function that calls itself last.
+    Start,
+    /// Returns from the Erlang function.
+    Return,
+    /// Goes to the address in `POINTER`.
+    Dispatch,
+    /// The end of a block within one instruction.
+    Local(usize),
+}
+
+/// A term that can be pushed any number of times.
+#[derive(Clone, Copy)]
+enum Value {
+    Local(u32),
+    Constant(Term),
+}
+
+impl Value {
+    fn constant(self) -> Option<Term> {
+        match self {
+            Value::Constant(term) => Some(term),
+            Value::Local(_) => None,
+        }
+    }
+
+    fn small(self) -> Option<i64> {
+        self.constant()?.as_small()
+    }
+}
+
+pub struct Emitter<'a> {
+    batch: &'a Batch<'a>,
+    vm: &'a Vm,
+    body: Function,
+    hints: Vec<BranchHint>,
+    /// The open blocks, outermost first.
+    blocks: Vec<Target>,
+    /// The index and the address of the instruction being compiled.
+    index: usize,
+    pc: usize,
+    /// Words that the heap is known to have room for.
+    room: usize,
+}
+
+impl<'a> Emitter<'a> {
+    fn new(batch: &'a Batch, body: Function) -> Emitter<'a> {
+        Emitter {
+            batch,
+            vm: batch.vm,
+            body,
+            hints: Vec::new(),
+            blocks: Vec::new(),
+            index: 0,
+            pc: 0,
+            room: 0,
+        }
+    }
+
+    pub fn finish(mut self) -> (Function, Vec<BranchHint>) {
+        self.code().end();
+        (self.body, self.hints)
+    }
+
+    fn code(&mut self) -> InstructionSink<'_> {
+        self.body.instructions()
+    }
+
+    fn int(&mut self, value: usize) -> &mut Self {
+        self.code().i32_const(value as i32);
+        self
+    }
+
+    fn word(&mut self, word: u64) -> &mut Self {
+        self.code().i64_const(word as i64);
+        self
+    }
+
+    fn push(&mut self, value: Value) -> &mut Self {
+        match value {
+            Value::Local(local) => _ = self.code().local_get(local),
+            Value::Constant(term) => _ = self.word(term.word()),
+        }
+        self
+    }
+
+    /// The low half of a term: an address with its tag still on, or enough of an immediate to tell its type.
+    fn narrow(&mut self, value: Value) -> &mut Self {
+        self.push(value).code().i32_wrap_i64();
+        self
+    }
+
+    fn push_vm(&mut self) -> &mut Self {
+        self.int(address(self.vm))
+    }
+
+    fn push_process(&mut self) -> &mut Self {
+        let place = address(&self.vm.process);
+        self.int(0).code().i32_load(at(place));
+        self
+    }
+
+    fn push_state(&mut self) -> &mut Self {
+        (0..STATE.len() as u32).for_each(|local| _ = self.code().local_get(local));
+        self
+    }
+
+    fn call(&mut self, import: Import) -> &mut Self {
+        self.code().call(import as u32);
+        self
+    }
+
+    fn x(&self, index: usize) -> Operand {
+        Operand::at(&self.vm.registers.x[index])
+    }
+
+    /// The operand as it stands, unless it has to be loaded from memory.
+    fn at_hand(&self, operand: Operand) -> Option<Value> {
+        let index = operand.fixed()?.0.wrapping_sub(self.x(0).0) / WORD;
+        match index {
+            ..HELD_REGISTERS => Some(Value::Local(SP + 1 + index as u32)),
+            _ if index < self.vm.registers.x.len() => None,
+            _ => Some(Value::Constant(self.vm.read(operand))),
+        }
+    }
+
+    fn base(&mut self, operand: Operand) -> &mut Self {
+        if operand.slot().is_none() {
+            return self.int(0);
+        }
+        self.code().local_get(SP);
+        self
+    }
+
+    fn get(&mut self, operand: Operand) -> &mut Self {
+        match self.at_hand(operand) {
+            Some(value) => _ = self.push(value),
+            None => _ = self.base(operand).code().i64_load(at(operand.0)),
+        }
+        self
+    }
+
+    /// An operand in memory is loaded into `spare`.
+    fn value(&mut self, operand: Operand, spare: u32) -> Value {
+        self.at_hand(operand).unwrap_or_else(|| self.copy(operand, spare))
+    }
+
+    /// For an operand that the instruction may overwrite before it has done with it.
+    fn copy(&mut self, operand: Operand, spare: u32) -> Value {
+        self.get(operand).code().local_set(spare);
+        Value::Local(spare)
+    }
+
+    /// Stores the term that `value` pushes.
+    fn set(&mut self, dst: Operand, value: impl FnOnce(&mut Self)) {
+        if let Some(Value::Local(local)) = self.at_hand(dst) {
+            value(self);
+            self.code().local_set(local);
+        } else {
+            value(self.base(dst));
+            self.code().i64_store(at(dst.0));
+        }
+    }
+
+    fn set_to(&mut self, dst: Operand, value: Value) {
+        self.set(dst, |e| _ = e.push(value));
+    }
+
+    fn open(&mut self, target: Target) {
+        self.code().block(BlockType::Empty);
+        self.blocks.push(target);
+    }
+
+    fn close(&mut self) {
+        self.code().end();
+        self.blocks.pop();
+    }
+
+    /// `inside` is given the target that leaves the block.
+    fn block(&mut self, inside: impl FnOnce(&mut Self, Target)) {
+        let end = Target::Local(self.blocks.len());
+        self.open(end);
+        inside(self, end);
+        self.close();
+    }
+
+    /// Runs `inside` if the condition on the stack holds.
+    fn when(&mut self, inside: impl FnOnce(&mut Self)) {
+        self.code().if_(BlockType::Empty);
+        self.blocks.push(Target::Local(self.blocks.len()));
+        inside(self);
+        self.close();
+    }
+
+    /// Tells the engine which way the next branch usually goes, so that it keeps spills out of the common path.
+    fn expect(&mut self, taken: bool) -> &mut Self {
+        self.hints.push(BranchHint {
+            branch_func_offset: self.body.byte_len() as u32,
+            branch_hint_value: taken.into(),
+        });
+        self
+    }
+
+    fn rarely(&mut self) -> &mut Self {
+        self.expect(false)
+    }
+
+    fn not(&mut self) -> &mut Self {
+        self.code().i32_eqz();
+        self
+    }
+
+    fn depth(&self, target: Target) -> u32 {
+        self.blocks
+            .iter()
+            .rev()
+            .position(|&open| open == target)
+            .expect("a branch stays within its blocks") as u32
+    }
+
+    fn branch(&mut self, target: Target) {
+        let depth = self.depth(target);
+        self.code().br(depth);
+    }
+
+    fn branch_if(&mut self, target: Target) {
+        let depth = self.depth(target);
+        self.code().br_if(depth);
+    }
+
+    /// Keeps the answer of an import in `RESULT`, and pushes whether it is no term.
+    fn answered_none(&mut self) -> &mut Self {
+        self.code().local_tee(RESULT).i64_const(Term::NONE.word() as i64).i64_eq();
+        self
+    }
+}

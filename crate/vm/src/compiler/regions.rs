@@ -1,0 +1,93 @@
+//! Cuts a function into regions, each of which becomes a wasm function.
+//!
+//! A region is entered only at its head, and its jumps all go forwards, so that they nest as wasm's blocks must. Heads
+//! are the function's entry, the returns from its calls, the targets of backward jumps, and the places where two regions
+//! would meet. Code that only exceptions reach, or that only raises, is in no region and stays interpreted.
+
+use crate::code::op::Label;
+use crate::code::specialise::general;
+use crate::code::{Body, Function, Op};
+use crate::interpreter::Registers;
+use smallvec::SmallVec;
+
+pub struct Regions {
+    pub function: &'static Function,
+    pub body: &'static Body,
+    /// The instructions in their general forms.
+    pub ops: Vec<Op>,
+    /// Ascending, so the function's entry is first.
+    pub heads: Vec<usize>,
+    /// The instructions of each region, in order.
+    pub members: Vec<Vec<usize>>,
+}
+
+fn raises(op: Op) -> bool {
+    matches!(
+        op,
+        Op::FunctionClause { .. } | Op::Mismatch { .. } | Op::Error { .. } | Op::Reraise { .. }
+    )
+}
+
+fn is_call(op: Op) -> bool {
+    matches!(op, Op::Call { .. } | Op::CallFun { .. } | Op::Apply { .. })
+}
+
+/// Whether the next instruction can run right after this one.
+pub fn falls_through(op: Op) -> bool {
+    use Op::*;
+    let leaves = matches!(
+        op,
+        TailCall { .. } | TailCallFun { .. } | TailApply { .. } | Return | Wait { .. }
+    );
+    let jumps = matches!(
+        op,
+        Jump { .. } | NextMessage { .. } | Select { .. } | SelectBoxed { .. } | SelectArity { .. }
+    );
+    !(leaves || jumps || is_call(op) || raises(op))
+}
+
+/// Where the instruction at this index can jump to.
+pub fn targets(mut op: Op, index: usize) -> SmallVec<[usize; 2]> {
+    let choices = match op {
+        Op::Try { .. } => return SmallVec::new(),
+        Op::Select { choices, .. }
+        | Op::SelectBoxed { choices, .. }
+        | Op::SelectArity { choices, .. } => choices,
+        _ => &[],
+    };
+    let labels =
+        op.label_mut().map(|label| *label).into_iter().chain(choices.iter().map(|choice| choice.1));
+    labels.filter(|&label| label != Label::RAISE).map(|label| label.target(index)).collect()
+}
+
+impl Regions {
+    pub fn of(function: &'static Function, registers: &Registers) -> Option<Regions> {
+        let body = function.body.get()?;
+        let ops: Vec<_> = body.ops.iter().map(|op| general(op.get(), registers)).collect();
+
+        let mut is_head = vec![false; ops.len()];
+        is_head[body.entry] = true;
+        for (index, &op) in ops.iter().enumerate() {
+            let backward = targets(op, index).into_iter().filter(|&target| target <= index);
+            backward.chain(is_call(op).then_some(index + 1)).for_each(|head| is_head[head] = true);
+        }
+
+        let (mut heads, mut members) = (Vec::new(), Vec::<Vec<usize>>::new());
+        let mut region_of = vec![None; ops.len()];
+        for (index, &op) in ops.iter().enumerate().skip(body.entry).filter(|&(_, &op)| !raises(op))
+        {
+            if is_head[index] {
+                region_of[index] = Some(heads.len());
+                heads.push(index);
+                members.push(Vec::new());
+            }
+            let Some(region) = region_of[index] else { continue };
+            members[region].push(index);
+            for next in targets(op, index).into_iter().chain(falls_through(op).then_some(index + 1))
+            {
+                is_head[next] |= *region_of[next].get_or_insert(region) != region;
+            }
+        }
+        Some(Regions { function, body, ops, heads, members })
+    }
+}

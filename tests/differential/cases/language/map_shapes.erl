@@ -1,0 +1,36 @@
+%% Maps behave alike below and above 32 keys, and however they got there.
+-module(map_shapes).
+-export([main/0]).
+
+key(N) ->
+    case N rem 6 of
+        0 -> N;
+        1 -> N + 0.0;
+        2 -> integer_to_binary(N);
+        3 -> {N, [N]};
+        4 -> list_to_atom([$k | integer_to_list(N)]);
+        5 -> (1 bsl 70) + N
+    end.
+
+walk(none) -> [];
+walk({Key, Value, Next}) -> [{Key, Value} | walk(maps:next(Next))].
+
+check(Size) ->
+    Pairs = [{key(N), N} || N <- lists:seq(1, Size)],
+    Extra = [key(N) || N <- lists:seq(Size + 1, Size + 40)],
+    Whole = maps:from_list(Pairs),
+    Grown = lists:foldr(fun({Key, Value}, Map) -> Map#{Key => Value} end, #{}, Pairs),
+    Shrunk = lists:foldl(fun maps:remove/2, maps:merge(maps:from_keys(Extra, x), Whole), Extra),
+    Twice = maps:from_list([{Key, stale} || {Key, _} <- Pairs] ++ Pairs),
+    Floats = maps:map(fun(_, Value) -> Value + 0.0 end, Whole),
+    io:format("~p: ~w~n", [Size, [
+        [Map =:= Whole || Map <- [Grown, Shrunk, Twice, Floats]], Floats == Whole,
+        [#{Map => found} =:= #{Whole => found} || Map <- [Grown, Shrunk]],
+        lists:sort(walk(maps:next(maps:iterator(Shrunk)))) =:= lists:sort(Pairs),
+        lists:zip(maps:keys(Grown), maps:values(Grown)) =:= maps:to_list(Grown),
+        Whole#{0 => 1} < Whole#{0 => 2}, Whole#{0 => 9} < Whole#{0.0 => 1}, erlang:phash2(Shrunk),
+        [Whole || Size =< 32]]]).
+
+main() ->
+    lists:foreach(fun check/1, [0, 1, 2, 8, 31, 32, 33, 34, 100, 3000]),
+    io:format("~w~n", [maps:from_list([{a, N} || N <- lists:seq(1, 50)])]).
