@@ -107,3 +107,9 @@ test("a flood of output keeps its start and its end", async () => {
   assert.ok(stdout.length < 1_100_000);
   assert.match(stdout, /^x+1\n[^]*left out[^]*x500\n$/);
 });
+
+test("running out of atoms ends the cell, and later cells can still load code and name things", async () => {
+  const source = "(fun F(N) -> binary_to_atom(integer_to_binary(N)), F(N + 1) end)(0).";
+  assert.match(await failure(source, "erlang"), /system limit/);
+  assert.equal(await elixir('a_new_name = URI.parse("//host").host'), '"host"');
+});

@@ -27,6 +27,7 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
         atom!("os_type") => heap.build((atom!("unix"), atom!("beampad"))),
         atom!("os_version") => heap.build((0, 0, 0)),
         atom!("build_type") | atom!("emu_type") => atom!("opt"),
+        atom!("emu_flavor") if vm.compiler.is_at_work() => atom!("jit"),
         atom!("emu_flavor") => atom!("emu"),
         atom!("endian") => atom!("little"),
         atom!("wordsize") => Term::small(8),

@@ -69,6 +69,10 @@ pub struct Compiled {
 }
 
 impl Compiler {
+    /// Whether it has compiled something, and the engine has refused nothing.
+    pub fn is_at_work(&self) -> bool {
+        self.batches > 0 && self.linker.is_some()
+    }
     /// The module is about to be freed.
     pub fn forget(&mut self, module: &Module) {
         self.queue.retain(|function| !std::ptr::eq(function.module(), module));

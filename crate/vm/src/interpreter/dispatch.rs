@@ -216,11 +216,7 @@ pub fn run(vm: &mut Vm) {
                     frame.drop_words(words);
                     go!(pc.next())
                 }
-                Op::TestHeap { words, .. } => {
-                    if vm.heap().has_room(words as usize) {
-                        go!(pc.next())
-                    }
-                }
+                Op::TestHeap { words, .. } if vm.heap().has_room(words as usize) => go!(pc.next()),
 
                 Op::Move { src, dst } => set!(dst, frame.get(src)),
                 Op::MoveFixed { src, dst } => set!(dst, frame.get(src)),
@@ -379,10 +375,8 @@ pub fn run(vm: &mut Vm) {
                     test!(entries.iter().try_for_each(found).is_some(), fail)
                 }
 
-                Op::StartMatch { src, dst, .. } => {
-                    if frame.get(src).as_match_context().is_some() {
-                        set!(dst, frame.get(src))
-                    }
+                Op::StartMatch { src, dst, .. } if frame.get(src).as_match_context().is_some() => {
+                    set!(dst, frame.get(src))
                 }
                 Op::MatchSmall { bits, fail, context, dst } => {
                     let taken = frame

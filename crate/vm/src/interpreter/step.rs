@@ -11,6 +11,7 @@ use crate::code::{Op, Pc};
 use crate::fault::{BADARG, BADARITH, Fault};
 use crate::heap::Collection;
 use crate::process::Status;
+use crate::release;
 use crate::term::Term;
 use std::cell::Cell;
 
@@ -303,7 +304,7 @@ impl Vm {
     fn is_increment(&self, operator: Operator, [a, b]: [Operand; 2]) -> bool {
         let is_small_constant =
             |operand| self.registers.is_constant(operand) && self.read(operand).is_small();
-        self.release.otp < 26
+        !release::is_at_least(26)
             && match operator {
                 Operator::Add => is_small_constant(a) != is_small_constant(b),
                 Operator::Subtract => is_small_constant(b),

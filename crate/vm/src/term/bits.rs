@@ -35,11 +35,8 @@ impl<'a> Bits<'a> {
         let (offset, len) = (start as usize & 7, (end - start) as usize);
         let size = (offset as u64 + end - start).div_ceil(8) as usize;
         // SAFETY: as the caller promised.
-        Bits {
-            bytes: unsafe { std::slice::from_raw_parts((start >> 3) as usize as *const u8, size) },
-            offset,
-            len,
-        }
+        let bytes = unsafe { std::slice::from_raw_parts((start >> 3) as usize as *const u8, size) };
+        Bits { bytes, offset, len }
     }
 
     #[inline(always)]
