@@ -190,6 +190,9 @@ defmodule Beampad.ElixirCellTest do
               iex> x = 2
               iex> Doubler.double(x)
               5
+
+              iex> 1
+              1
           """
           def double(x), do: x * 2
         end
@@ -199,6 +202,7 @@ defmodule Beampad.ElixirCellTest do
       assert report.printed =~ "doctest at line 6 failed"
       assert_received %{type: :doctest, status: :passed, line: 3, end_line: 4}
       assert_received %{type: :doctest, status: :failed, line: 6, end_line: 8, details: details}
+      assert_received %{type: :doctest, status: :passed, line: 10, end_line: 11}
       assert details =~ "Doubler.double(x) === 5"
     end
   end

@@ -25,10 +25,25 @@ defmodule Beampad.Compat do
   @spec verify_modules((() -> result)) :: result when result: term()
   def verify_modules(fun), do: Module.ParallelChecker.verify(fun)
 
-  @doc "The code of each doctest of a module."
-  @spec doctests(module()) :: [Macro.t()]
+  @doc "The first line and the code of each doctest of a module."
+  @spec doctests(module()) :: [{pos_integer(), Macro.t()}]
   def doctests(module) do
-    for test <- ExUnit.DocTest.__doctests__(module, import: true), do: elem(test, 1)
+    for test <- ExUnit.DocTest.__doctests__(module, import: true) do
+      tags = if tuple_size(test) > 2, do: elem(test, 2), else: []
+      {tags[:doctest_line] || first_line(elem(test, 1)), elem(test, 1)}
+    end
+  end
+
+  # Where no tag gives it, the test holds a stack trace to raise, as escaped data, with the line.
+  defp first_line(quoted) do
+    quoted
+    |> Beampad.Syntax.collect(fn
+      {:{}, _, [_module, :__MODULE__, 0, location]} -> [location[:line]]
+      {_, meta, _} when is_list(meta) -> List.wrap(meta[:line])
+      _ -> []
+    end)
+    |> Enum.filter(&(&1 > 0))
+    |> Enum.min(fn -> 1 end)
   end
 
   @doc "Runs `fun` and returns what the compiler reported about `file` meanwhile. It is printed too."

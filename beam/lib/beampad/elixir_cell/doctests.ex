@@ -6,7 +6,7 @@ defmodule Beampad.ElixirCell.Doctests do
 
   alias Beampad.ElixirCell.{Errors, Scope}
   alias Beampad.IO.CellIO
-  alias Beampad.{Compat, Host, Syntax, Text, Trace}
+  alias Beampad.{Compat, Host, Text, Trace}
 
   @spec run(String.t()) :: :ok
   def run(source) do
@@ -20,7 +20,7 @@ defmodule Beampad.ElixirCell.Doctests do
   end
 
   defp tests(module) do
-    for quoted <- Compat.doctests(module), do: {first_line(quoted), fn -> evaluate(quoted) end}
+    for {line, quoted} <- Compat.doctests(module), do: {line, fn -> evaluate(quoted) end}
   rescue
     # A malformed example, or a module without documentation.
     error in ExUnit.DocTest.Error ->
@@ -28,18 +28,6 @@ defmodule Beampad.ElixirCell.Doctests do
         [_, line] -> [{String.to_integer(line), fn -> raise error end}]
         nil -> []
       end
-  end
-
-  # The test holds a stack trace to raise, as escaped data, which points at the example.
-  defp first_line(quoted) do
-    quoted
-    |> Syntax.collect(fn
-      {:{}, _, [_module, :__MODULE__, 0, location]} -> [location[:line]]
-      {_, meta, _} when is_list(meta) -> List.wrap(meta[:line])
-      _ -> []
-    end)
-    |> Enum.filter(&(&1 > 0))
-    |> Enum.min(fn -> 1 end)
   end
 
   defp evaluate(quoted), do: Code.eval_quoted(quoted, [], file: Scope.file())
