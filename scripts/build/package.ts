@@ -75,7 +75,7 @@ function packageJson(): string {
 async function assemble(quick: boolean): Promise<Files> {
   const bundler = new Bundler(!quick);
   const files = await assembleSite(bundler);
-  const { cli } = await bundler.bundle({ cli: "www/cli/main.ts" }, { platform: "node" });
+  const { cli } = await bundler.bundle({ cli: "www/cli/main.ts" }, { external: ["node:*"] });
   for (const [name, bytes] of bundler.assets) files.set(asset(name), bytes);
   files.set("cli.js", text(`#!/usr/bin/env node\nimport "./${asset(cli.file)}";\n`));
   files.set("package.json", text(packageJson()));

@@ -2,15 +2,14 @@
 
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { gzip } from "node:zlib";
 import { divide, listing, readApplication } from "../../www/pack/application.ts";
 import type { Application } from "../../www/pack/application.ts";
 import { writeFiles } from "../../www/pack/disk.ts";
 import type { Files } from "../../www/pack/disk.ts";
 import { BOOT_PACK, ELIXIR_LIB, ERLANG_ROOT, EVALUATOR } from "../../www/pack/layout.ts";
-import { cache, hash, hashFiles, step } from "./cache.ts";
+import { hashFiles, step } from "./cache.ts";
 import { BuildError, root, run } from "./command.ts";
+import { compress } from "./compression.ts";
 import type { Installation } from "./installation.ts";
 import { recordUses } from "./recording.ts";
 
@@ -81,18 +80,6 @@ function takeFiles(applications: Map<string, Application>, paths: string[]): Fil
   return new Map(paths.map((path) => [path, all.get(path)!]));
 }
 
-/** Most packs are the same from one build to the next, so each is compressed once. */
-async function compress(parts: Uint8Array[]): Promise<Uint8Array> {
-  const plain = Buffer.concat(parts);
-  const file = join(cache, "compressed", hash(plain));
-  if (!fs.existsSync(file)) {
-    fs.mkdirSync(join(cache, "compressed"), { recursive: true });
-    fs.writeFileSync(`${file}.draft`, await promisify(gzip)(plain, { level: 9 }));
-    fs.renameSync(`${file}.draft`, file);
-  }
-  return fs.readFileSync(file);
-}
-
 const MANIFEST_TYPES = `export const versions: Record<"beampad" | "elixir" | "otp" | "erts", string>;
 export const bootPackSize: number;
 export const packs: Record<string, URL>;
@@ -111,7 +98,7 @@ export const packs = {\n${urls.join("")}};\n`;
 /** Gives a folder with the packs and manifest.js, which names them. */
 export async function buildPacks(installation: Installation, version: string): Promise<string> {
   const ours = await compileBeam(installation);
-  const packer = hashFiles("www/pack", "scripts/build/packs.ts");
+  const packer = hashFiles("www/pack", "scripts/build/packs.ts", "scripts/build/compression.ts");
   const read = () => readApplications(installation, ours);
   const uses = await recordUses([ours, packer], () => allFiles(read()));
   return step("packs", [ours, packer, version, JSON.stringify(uses)], async (output) => {
@@ -126,7 +113,7 @@ export async function buildPacks(installation: Installation, version: string): P
     const header = Buffer.from(`${JSON.stringify(index)}\n`);
     const compressed = [...contents].map(async ([name, files]) => {
       const parts = name === BOOT_PACK ? [header, ...files.values()] : [...files.values()];
-      return [name, await compress(parts)] as const;
+      return [name, await compress(Buffer.concat(parts), name in uses ? "xz" : "gzip")] as const;
     });
     const packs: Files = new Map(await Promise.all(compressed));
 

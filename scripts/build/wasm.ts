@@ -1,11 +1,12 @@
 // Rust to wasm: cargo, then the bindings, then wasm-opt.
 
 import { copyFileSync, cpSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
-import { listFiles, mirrorFiles } from "../../www/pack/disk.ts";
+import { join } from "node:path";
+import { readFiles } from "../../www/pack/disk.ts";
 import { findWasmToolchain, TARGET } from "../rust-toolchain.js";
-import { cache, hashFiles, step, withLock } from "./cache.ts";
-import { BuildError, root, run } from "./command.ts";
+import { hash, hashFiles, step } from "./cache.ts";
+import { buildXtask, inWorkspace, xtask } from "./cargo.ts";
+import { BuildError, run } from "./command.ts";
 import { cargoHome, hashCrate } from "./crates.ts";
 
 const modules = {
@@ -17,34 +18,6 @@ const modules = {
 };
 
 export type WasmModule = keyof typeof modules;
-
-const WORKSPACE = ["Cargo.toml", "Cargo.lock", ".cargo", "crate"];
-
-/**
- * Runs cargo on a copy of the workspace. Cargo judges freshness by path and modification time, so
- * checkouts can share its target folder only by taking turns in one place.
- */
-function inWorkspace(name: string, work: (cwd: string, target: string) => Promise<void>) {
-  return withLock(`cargo-${name}`, async () => {
-    const source = join(cache, "cargo", name, "source");
-    const files = WORKSPACE.flatMap((path) => listFiles(join(root, path))).filter(
-      (file) => !relative(root, file).includes("/target/"),
-    );
-    mirrorFiles(source, new Map(files.map((file) => [relative(root, file), readFileSync(file)])));
-    await work(source, join(cache, "cargo", name, "target"));
-  });
-}
-
-async function buildXtask(): Promise<string> {
-  const output = await step("xtask", [hashCrate("xtask")], (output) =>
-    inWorkspace("native", async (cwd, target) => {
-      const env = { CARGO_TARGET_DIR: target, CARGO_PROFILE_DEV_DEBUG: "false" };
-      await run("cargo", ["build", "--quiet", "--package", "xtask"], { cwd, env });
-      copyFileSync(join(target, "debug/xtask"), join(output, "xtask"));
-    }),
-  );
-  return join(output, "xtask");
-}
 
 const URL_TYPES = "declare const url: URL;\nexport default url;\nexport const size: number;\n";
 
@@ -75,8 +48,8 @@ function compile(module: WasmModule, profile: string): Promise<string> {
       );
       copyFileSync(join(target, TARGET, profile, `${crate.replaceAll("-", "_")}.wasm`), raw);
     });
-    const [xtask] = await Promise.all([buildXtask(), compiled]);
-    await run(xtask, [raw, output]);
+    await Promise.all([buildXtask(), compiled]);
+    await xtask("bindgen", raw, output);
     rmSync(raw);
     rmSync(join(output, "glue_bg.wasm.d.ts"));
     renameSync(join(output, "glue_bg.wasm"), join(output, `${module}.wasm`));
@@ -89,7 +62,8 @@ export async function buildWasm(module: WasmModule, quick: boolean): Promise<str
   if (quick) return compile(module, "wasm-quick");
   const compiled = await compile(module, "wasm");
   const args = [modules[module].optimization, "--strip-debug"];
-  return step(`${module}-wasm-opt`, [compiled, ...args], async (output) => {
+  const content = hash(...readFiles(compiled).values());
+  return step(`${module}-wasm-opt`, [content, ...args], async (output) => {
     cpSync(compiled, output, { recursive: true });
     const file = join(output, `${module}.wasm`);
     await run("wasm-opt", [...args, file, "-o", file]);

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { divide, readApplication } from "../../www/pack/application.ts";
@@ -56,4 +57,14 @@ test("native code is left out of an application, and large groups are divided", 
 test("a file that is no module is refused by name", () => {
   const folder = temporaryFolder({ "ebin/broken.beam": "text" });
   assert.throws(() => readApplication(folder, "/demo"), /broken\.beam: not a \.beam file/);
+});
+
+test("xz packs are read, and damaged ones are refused", async () => {
+  const boot = readFileSync(new URL("../../target/bindings/packs/boot.pack", import.meta.url));
+  const flipped = boot.map((byte, at) => (at === boot.length >> 1 ? ~byte : byte));
+  for (const damaged of [boot.subarray(0, 5000), flipped, Buffer.from("<html>"), Buffer.alloc(0)]) {
+    await assert.rejects(PackedFiles.open(async () => damaged));
+  }
+  const files = await PackedFiles.open(async () => boot);
+  assert.ok(files.read("/runtime/erlang/bin/start.boot") instanceof Uint8Array);
 });

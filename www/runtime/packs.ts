@@ -1,5 +1,6 @@
 // The packs as a tree of files. A pack is fetched when a file in it is first read.
 
+import xz from "xz-decompress";
 import { BOOT_PACK } from "../pack/layout.ts";
 import type { PackIndex } from "../pack/layout.ts";
 
@@ -15,11 +16,15 @@ export interface FileSource {
 
 export type FetchPack = (name: string) => Promise<Uint8Array>;
 
+const GZIP_MAGIC = 0x1f;
+
 async function decompress(bytes: Uint8Array): Promise<Uint8Array> {
-  const stream = new Blob([bytes as BlobPart])
-    .stream()
-    .pipeThrough(new DecompressionStream("gzip"));
-  return new Uint8Array(await new Response(stream).arrayBuffer());
+  const packed = new Blob([bytes as BlobPart]).stream();
+  const plain =
+    bytes[0] === GZIP_MAGIC
+      ? packed.pipeThrough(new DecompressionStream("gzip"))
+      : new xz.XzReadableStream(packed);
+  return new Uint8Array(await new Response(plain).arrayBuffer());
 }
 
 export class PackedFiles implements FileSource {
