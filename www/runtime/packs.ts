@@ -32,7 +32,6 @@ export class PackedFiles implements FileSource {
   readonly #directories = new Map<string, Listing>();
   readonly #files = new Map<string, { pack: string; start: number; end: number }>();
   readonly #packs = new Map<string, Uint8Array | Promise<Uint8Array>>();
-  readonly #prefetched = new Set<string>();
 
   constructor(fetchPack: FetchPack) {
     this.#fetchPack = fetchPack;
@@ -66,12 +65,9 @@ export class PackedFiles implements FileSource {
     return pack instanceof Promise ? pack.then(cut) : cut(pack);
   }
 
-  /** Fetches packs ahead of need, once. If that fails, reading one of their files tries again. */
+  /** Fetches packs ahead of need. If that fails, reading one of their files tries again. */
   prefetch(names: readonly string[]): void {
-    for (const name of names) {
-      if (!this.#packs.has(name) && !this.#prefetched.has(name)) void this.#load(name);
-      this.#prefetched.add(name);
-    }
+    for (const name of names) if (!this.#packs.has(name)) void this.#load(name);
   }
 
   #list(path: string, size: number): void {

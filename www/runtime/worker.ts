@@ -8,6 +8,9 @@ import { PackedFiles } from "./packs.ts";
 import type { Message, Reply } from "./protocol.ts";
 import type { FromWorker, Instruction, Start, ToWorker } from "./worker-messages.ts";
 
+/** After the first result, so that drawing it has the network to itself. */
+const PREFETCH_MILLISECONDS = 1000;
+
 const port = inNode
   ? (await importNode<typeof import("node:worker_threads")>("worker_threads")).parentPort!
   : self;
@@ -35,9 +38,12 @@ function downloadFailed({ message }: Error): FromWorker {
 async function start({ module, packages, memoryLimit }: Start): Promise<Emulator> {
   const files = await packedFiles;
   for (const index of packages) files.add(index);
+  let prefetch: ReturnType<typeof setTimeout> | undefined;
   const receive = (messages: (Message | Reply)[]) => {
     post({ type: "messages", messages });
-    if (messages.some(({ type }) => type === "evaluated")) files.prefetch(LIKELY_PACKS);
+    if (messages.some(({ type }) => type === "evaluated")) {
+      prefetch ??= setTimeout(() => files.prefetch(LIKELY_PACKS), PREFETCH_MILLISECONDS);
+    }
   };
   const read = (path: string) => {
     const found = files.read(path);
