@@ -47,7 +47,9 @@ pub fn beam_file(bytes: &[u8]) -> bool {
 /// A byte of options, then a pattern, which is matched against its own text. Tells whether it compiled.
 pub fn regex(bytes: &[u8]) -> bool {
     let Some((&options, source)) = bytes.split_first() else { return false };
-    let Ok(regex) = Regex::new(source, u32::from(options) & !flag::ANCHORED) else { return false };
+    let flags =
+        u32::from(options) & !flag::ANCHORED | if source.len() % 2 == 0 { flag::PCRE2 } else { 0 };
+    let Ok(regex) = Regex::new(source, flags) else { return false };
     let text = String::from_utf8_lossy(source);
     let search = Search { limits: [Some(1000); 2], ..Search::default() };
     if let Ok(Some(captures)) = regex.find(text.as_bytes(), search, &mut 0) {

@@ -85,6 +85,7 @@ fn program(key: &[u8]) -> Outcome<Result<Rc<Regex>, Error>> {
             cache.clear();
         }
         let (flags, source) = flags_and_source(key).ok_or(BADARG)?;
+        let flags = flags | if crate::release::is_at_least(28) { flag::PCRE2 } else { 0 };
         Ok(Regex::new(source, flags)
             .map(|regex| cache.entry(key.into()).or_insert(regex.into()).clone()))
     })

@@ -1,4 +1,4 @@
-//! Reading characters, and what is known about them. Without `ucp`, OTP's tables are those of Latin-1.
+//! Reading characters, and what is known about them. Without `ucp`, the tables are those of Latin-1, or for PCRE2 of ASCII.
 
 use super::flag;
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
@@ -69,11 +69,16 @@ pub fn is_latin1_alphanumeric(c: u32) -> bool {
     is_latin1_lower(c) || is_latin1_upper(c) || matches!(c, 0x30..=0x39)
 }
 
-pub fn is_word(c: u32, properties: bool) -> bool {
-    if properties && c > 0x7F {
-        return matches!(category(c), [b'L' | b'N', _]);
+pub fn is_word(c: u32, flags: u32) -> bool {
+    let pcre2 = flags & flag::PCRE2 != 0;
+    match c {
+        0x80.. if flags & flag::PROPERTIES != 0 => match &category(c) {
+            b"Mn" | b"Pc" => pcre2,
+            [kind, _] => matches!(kind, b'L' | b'N'),
+        },
+        0x80.. if pcre2 => false,
+        _ => c == 0x5F || is_latin1_alphanumeric(c),
     }
-    c == 0x5F || is_latin1_alphanumeric(c)
 }
 
 /// In the order of [`GeneralCategory`].
@@ -89,21 +94,31 @@ fn only(mut mapped: impl ExactSizeIterator<Item = char>, c: u32) -> u32 {
     if mapped.len() == 1 { mapped.next().map_or(c, u32::from) } else { c }
 }
 
-pub fn upper(c: u32, unicode: bool) -> u32 {
+/// Whether Unicode says what a character's cases are.
+fn has_wide_cases(c: u32, flags: u32) -> bool {
+    const BOTH: u32 = flag::PCRE2 | flag::PROPERTIES;
     const DOTLESS_I: u32 = 0x131;
+    c > 0x7F && c != DOTLESS_I && (flags & flag::UNICODE != 0 || flags & BOTH == BOTH)
+}
+
+fn is_narrow_upper(c: u32, flags: u32) -> bool {
+    is_latin1_upper(c) && (c < 0x80 || flags & flag::PCRE2 == 0)
+}
+
+pub fn upper(c: u32, flags: u32) -> u32 {
     match char::from_u32(c) {
-        Some(wide) if unicode && c > 0x7F && c != DOTLESS_I => only(wide.to_uppercase(), c),
-        _ if is_latin1_upper(c.wrapping_sub(32)) => c - 32,
+        Some(wide) if has_wide_cases(c, flags) => only(wide.to_uppercase(), c),
+        _ if is_narrow_upper(c.wrapping_sub(32), flags) => c - 32,
         _ => c,
     }
 }
 
 /// The same for all the cases of a letter.
-pub fn fold(c: u32, unicode: bool) -> u32 {
-    let c = upper(c, unicode);
+pub fn fold(c: u32, flags: u32) -> u32 {
+    let c = upper(c, flags);
     match char::from_u32(c) {
-        Some(wide) if unicode && c > 0x7F => only(wide.to_lowercase(), c),
-        _ if is_latin1_upper(c) => c + 32,
+        Some(wide) if has_wide_cases(c, flags) => only(wide.to_lowercase(), c),
+        _ if is_narrow_upper(c, flags) => c + 32,
         _ => c,
     }
 }

@@ -80,9 +80,10 @@ pub struct Regex {
 }
 
 impl Regex {
-    /// PCRE takes C strings, so the pattern ends at a zero byte.
     pub fn new(source: &[u8], flags: u32) -> Result<Regex, Error> {
-        let source = &source[..memchr::memchr(0, source).unwrap_or(source.len())];
+        // PCRE 8 takes C strings, so the pattern ends at a zero byte.
+        let end = memchr::memchr(0, source).filter(|_| flags & flag::PCRE2 == 0);
+        let source = &source[..end.unwrap_or(source.len())];
         let pattern = parse::parse(source, flags)?;
         let mut compiler = Compiler {
             pattern: &pattern,
@@ -285,13 +286,19 @@ impl Compiler<'_> {
         Ok(Instruction::Close(group))
     }
 
+    /// In PCRE 8 a call is atomic.
     fn call(&mut self, reference: usize) -> Result<Instruction, Error> {
         let group = self.study.targets[reference].first().copied().unwrap_or(usize::MAX);
+        if self.pattern.flags & flag::PCRE2 != 0 {
+            return Ok(Instruction::Call(group));
+        }
         if self.unconsumed.contains(&group) {
             let offset = self.pattern.references[reference].offset;
             return Err(Error { message: "recursive call could loop indefinitely", offset });
         }
-        Ok(Instruction::Call(group))
+        self.emit(Instruction::Enter { otherwise: None, is_look: false });
+        self.emit(Instruction::Call(group));
+        Ok(Instruction::Leave)
     }
 
     fn look_behind(&mut self, negated: bool, branches: &[(Node, usize)]) -> Compiled {

@@ -46,6 +46,9 @@ pub mod flag {
     pub const NEWLINE_PAIRS: u32 = NEWLINE_CRLF | NEWLINE_ANY_CRLF | NEWLINE_ANY;
     pub const NEWLINES: u32 = NEWLINE_LF | NEWLINE_CR | NEWLINE_PAIRS;
 
+    /// The meanings of PCRE2, which OTP has from 28 on: ASCII tables, `{,n}`, and calls that can be backtracked into.
+    pub const PCRE2: u32 = 1 << 22;
+
     /// Adds flags. One of a kind that exclude each other replaces the one before.
     pub fn with(flags: u32, more: u32) -> u32 {
         let replaced = [BREAKS, NEWLINES].into_iter().filter(|kind| more & kind != 0);

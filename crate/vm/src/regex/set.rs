@@ -7,9 +7,12 @@ use unicode_script::{Script, UnicodeScript};
 #[derive(Clone, Copy)]
 pub enum Property {
     Test(fn(u32) -> bool),
+    AsciiTest(fn(u32) -> bool),
     /// A general category, or with a zero for its second letter all of that kind.
     Category([u8; 2]),
     Script(Script),
+    /// These two depend on the flags.
+    Word(u32),
     Newline(u32),
 }
 
@@ -32,13 +35,15 @@ impl Property {
     pub const ANY: Property = Property::Test(|_| true);
 
     /// What `\p{name}` stands for.
-    pub fn named(name: &[u8]) -> Option<Property> {
-        Some(Property::Test(match name {
+    pub fn named(name: &[u8], flags: u32) -> Option<Property> {
+        const CASELESS: u32 = flag::PCRE2 | flag::CASELESS;
+        let ignores_case = flags & CASELESS == CASELESS && matches!(name, b"Lu" | b"Ll" | b"Lt");
+        Some(Property::Test(match if ignores_case { b"L&" } else { name } {
             b"Any" => return Some(Property::ANY),
             b"L&" => |c| matches!(&category(c), b"Lu" | b"Ll" | b"Lt"),
             b"Xan" => |c| matches!(category(c), [b'L' | b'N', _]),
             b"Xsp" | b"Xps" => is_unicode_space,
-            b"Xwd" => |c| chars::is_word(c, true),
+            b"Xwd" => return Some(Property::Word(flags | flag::PROPERTIES)),
             b"Xuc" => |c| matches!(c, 0x24 | 0x40 | 0x60 | 0xA0..),
             &[kind] if b"CLMNPSZ".contains(&kind) => return Some(Property::Category([kind, 0])),
             &[a, b] if chars::CATEGORIES.contains(&[a, b]) => {
@@ -50,15 +55,16 @@ impl Property {
 
     /// What `[:name:]` stands for.
     pub fn posix(name: &[u8], flags: u32) -> Option<Property> {
-        let (wide, caseless) = (flags & flag::PROPERTIES != 0, flags & flag::CASELESS != 0);
-        Some(Property::Test(match name {
-            b"alpha" if wide => return Property::named(b"L"),
+        let (wide, pcre2) = (flags & flag::PROPERTIES != 0, flags & flag::PCRE2 != 0);
+        let caseless = flags & flag::CASELESS != 0 && !(wide && pcre2);
+        let test = if pcre2 && !wide { Property::AsciiTest } else { Property::Test };
+        Some(test(match name {
             b"lower" | b"upper" if caseless => return Property::posix(b"alpha", flags),
-            b"lower" if wide => return Property::named(b"Ll"),
-            b"upper" if wide => return Property::named(b"Lu"),
-            b"alnum" if wide => return Property::named(b"Xan"),
-            b"digit" if wide => return Property::named(b"Nd"),
-            b"word" if wide => return Property::named(b"Xwd"),
+            b"alpha" if wide => return Property::named(b"L", flags),
+            b"lower" if wide => return Some(Property::Category(*b"Ll")),
+            b"upper" if wide => return Some(Property::Category(*b"Lu")),
+            b"alnum" if wide => return Property::named(b"Xan", flags),
+            b"digit" if wide => return Property::named(b"Nd", flags),
             b"space" if wide => is_unicode_space,
             b"blank" if wide => chars::is_horizontal_space,
             b"graph" if wide => is_unicode_graphic,
@@ -72,7 +78,7 @@ impl Property {
             b"alnum" => chars::is_latin1_alphanumeric,
             b"digit" => |c| matches!(c, 0x30..=0x39),
             b"xdigit" => |c| u8::try_from(c).is_ok_and(|byte| byte.is_ascii_hexdigit()),
-            b"word" => |c| chars::is_word(c, false),
+            b"word" => return Some(Property::Word(flags)),
             b"space" => |c| matches!(c, 0x09..=0x0D | 0x20),
             b"blank" => |c| matches!(c, 0x09 | 0x20),
             b"graph" => is_latin1_graphic,
@@ -87,6 +93,8 @@ impl Property {
     fn holds(self, c: u32) -> bool {
         match self {
             Property::Test(test) => test(c),
+            Property::AsciiTest(test) => c < 0x80 && test(c),
+            Property::Word(flags) => chars::is_word(c, flags),
             Property::Category([kind, 0]) => category(c)[0] == kind,
             Property::Category(name) => category(c) == name,
             Property::Script(script) => char::from_u32(c).is_some_and(|c| c.script() == script),
@@ -125,8 +133,7 @@ pub struct Set {
     pub ranges: Vec<(u32, u32)>,
     /// Each with the answer that makes a character a member.
     pub properties: Vec<(Property, bool)>,
-    caseless: bool,
-    unicode: bool,
+    flags: u32,
     /// The answers for the first 256 characters.
     low: ByteSet,
 }
@@ -140,17 +147,21 @@ impl Set {
         Set { ranges: vec![(c, c)], ..Set::default() }
     }
 
+    fn has(&self, flag: u32) -> bool {
+        self.flags & flag != 0
+    }
+
     /// Makes the set ready for matching.
     pub fn finish(mut self, flags: u32) -> Set {
-        (self.caseless, self.unicode) = (flags & flag::CASELESS != 0, flags & flag::UNICODE != 0);
-        if self.caseless && self.unicode {
+        self.flags = flags;
+        if self.has(flag::CASELESS) && self.has(flag::UNICODE) {
             // A third form of a letter, such as the final sigma, cannot be reached from the other two.
             let letters =
                 self.ranges.iter().flat_map(|&(first, last)| first.max(0x80)..=last.min(0x2200));
             let third = |&c: &u32| {
-                c != chars::fold(c, true) && c != chars::upper(chars::fold(c, true), true)
+                c != chars::fold(c, flags) && c != chars::upper(chars::fold(c, flags), flags)
             };
-            let folded: Vec<_> = letters.filter(third).map(|c| chars::fold(c, true)).collect();
+            let folded: Vec<_> = letters.filter(third).map(|c| chars::fold(c, flags)).collect();
             self.ranges.extend(folded.into_iter().map(|c| (c, c)));
         }
         for byte in 0..=u8::MAX {
@@ -169,21 +180,21 @@ impl Set {
     fn decide(&self, c: u32) -> bool {
         let listed = |c| self.ranges.iter().any(|&(first, last)| first <= c && c <= last);
         let in_other_case = || {
-            let folded = chars::fold(c, self.unicode);
-            listed(folded) || listed(chars::upper(folded, self.unicode))
+            let folded = chars::fold(c, self.flags);
+            listed(folded) || listed(chars::upper(folded, self.flags))
         };
         let member = listed(c)
             || self.properties.iter().any(|&(property, wanted)| property.holds(c) == wanted)
-            || self.caseless && in_other_case();
+            || self.has(flag::CASELESS) && in_other_case();
         member != self.negated
     }
 
     /// The bytes that a member can start with, or more.
     pub fn first_bytes(&self) -> ByteSet {
         let mut bytes = self.low;
-        if self.unicode {
+        if self.has(flag::UNICODE) {
             let only_ascii = !self.negated
-                && !self.caseless
+                && !self.has(flag::CASELESS)
                 && self.properties.is_empty()
                 && self.ranges.iter().all(|&(_, last)| last < 0x80);
             let leads = if only_ascii { 0 } else { u32::MAX };

@@ -98,7 +98,7 @@ impl Parser<'_> {
             self.rest().get(..1)
         };
         let Some(name) = name else { return self.fail("malformed \\P or \\p sequence") };
-        let Some(property) = Property::named(name) else {
+        let Some(property) = Property::named(name, self.flags) else {
             return self.fail("unknown property name after \\P or \\p");
         };
         self.at += 1;
@@ -117,7 +117,9 @@ impl Parser<'_> {
         let start = self.at;
         if self.peek() != Some(b'0')
             && let Some(number) = self.decimal().map(|number| number as usize)
-            && (number < 8 || number <= self.last_group)
+            && (number < 8
+                || number <= self.last_group
+                || self.has(flag::PCRE2) && self.source[start] >= b'8')
         {
             return Ok(self.back_reference(Target::Number(number), self.source.len()));
         }

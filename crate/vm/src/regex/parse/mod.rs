@@ -296,21 +296,35 @@ impl<'a> Parser<'a> {
         }))
     }
 
+    /// PCRE2 allows spaces in the braces, and leaving out the first count.
     fn is_at_counts(&self) -> bool {
         let [b'{', rest @ ..] = self.rest() else { return false };
-        let len = rest.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b',')).count();
-        let commas = rest[..len].iter().filter(|&&byte| byte == b',').count();
-        rest.first().is_some_and(u8::is_ascii_digit) && commas < 2 && rest.get(len) == Some(&b'}')
+        let lenient = self.has(flag::PCRE2);
+        let len = rest
+            .iter()
+            .take_while(|byte| matches!(byte, b'0'..=b'9' | b',' | b' ' | b'\t'))
+            .count();
+        let counts = || {
+            rest[..len]
+                .split(|&byte| byte == b',')
+                .map(|count| if lenient { count.trim_ascii() } else { count })
+        };
+        rest.get(len) == Some(&b'}')
+            && counts().count() <= 2
+            && counts().flatten().all(u8::is_ascii_digit)
+            && counts().take(1 + usize::from(lenient)).any(|count| !count.is_empty())
     }
 
-    fn count(&mut self) -> Parsed<u32> {
-        let mut count = 0;
+    fn count(&mut self) -> Parsed<Option<u32>> {
+        let mut count = None;
+        self.take_while(u8::is_ascii_whitespace);
         while let Some(digit) = self.number(10, 1) {
-            count = 10 * count + digit;
-            if count > LARGEST_COUNT {
+            count = Some(10 * count.unwrap_or(0) + digit);
+            if count > Some(LARGEST_COUNT) {
                 return self.fail("number too big in {} quantifier");
             }
         }
+        self.take_while(u8::is_ascii_whitespace);
         Ok(count)
     }
 
@@ -321,12 +335,8 @@ impl<'a> Parser<'a> {
             Some(b'?') => (0, 1),
             Some(b'{') if self.is_at_counts() => {
                 self.at += 1;
-                let min = self.count()?;
-                match (self.eat(","), self.peek()) {
-                    (false, _) => (min, min),
-                    (true, Some(b'}')) => (min, UNBOUNDED),
-                    (true, _) => (min, self.count()?),
-                }
+                let min = self.count()?.unwrap_or(0);
+                (min, if self.eat(",") { self.count()?.unwrap_or(UNBOUNDED) } else { min })
             }
             _ => return Ok(None),
         };
@@ -356,10 +366,10 @@ impl<'a> Parser<'a> {
         // For the repeats that it requires, PCRE takes only ASCII as `\w` in UTF-8, though one `\w` takes Latin-1.
         if let [b'\\', letter @ (b'w' | b'W'), ..] = self.source[start..]
             && matches!(node, Node::Set(_))
-            && self.flags & (flag::UNICODE | flag::PROPERTIES) == flag::UNICODE
+            && self.flags & (flag::UNICODE | flag::PROPERTIES | flag::PCRE2) == flag::UNICODE
             && (min > 1 || min == 1 && max == UNBOUNDED)
         {
-            let word = Property::Test(|c| c < 0x80 && characters::is_word(c, false));
+            let word = Property::Word(flag::PCRE2);
             let required = repeat(self.set(Set::of(word, letter == b'w'))?, min, min);
             let more = if max == UNBOUNDED { max } else { max - min };
             return Ok(Node::Sequence(vec![required, repeat(node, 0, more)]));

@@ -1,13 +1,20 @@
 //! Runs a compiled pattern. One stack holds both the choices left to try and what has to be undone to get back to them.
 
+mod items;
+
 use super::characters::{self as chars, newline_at};
 use super::compile::{Instruction, Regex};
 use super::flag;
-use super::syntax::{Anchor, Greed, Special, Verb};
+use super::syntax::{Greed, Verb};
 use smallvec::SmallVec;
 use std::ops::Range;
 
 const UNSET: u32 = u32::MAX;
+/// Holds where the record of the call in progress starts. Group zero has no other use for its opening slot.
+fn call_slot(regex: &Regex) -> usize {
+    Regex::opening_slot(regex.groups, 0)
+}
+
 /// PCRE's default, for steps from one start and for depth alike.
 const DEFAULT_LIMIT: u32 = 10_000_000;
 
@@ -63,7 +70,11 @@ enum Frame {
         at: u32,
         left: u32,
     },
-    /// Where the `Enter` or `Call` at `pc` started.
+    /// A call was made; its record starts here.
+    Call {
+        record: u32,
+    },
+    /// Where the `Enter` at `pc` started.
     Barrier {
         pc: u32,
         at: u32,
@@ -90,8 +101,8 @@ struct Matcher<'a> {
     unicode: bool,
     captures: Captures,
     stack: Vec<Frame>,
-    /// The groups being called, each with the height of its barrier.
-    calls: Vec<(usize, usize)>,
+    /// For each call its instruction, the height of the stack, and all slots as they were.
+    calls: Vec<u32>,
     steps: usize,
 }
 
@@ -164,7 +175,7 @@ impl Matcher<'_> {
         let (mut pc, mut at, mut steps) = (0, start, 0);
         self.captures.slots[0] = start as u32;
         let outcome = loop {
-            if self.stack.len() >= most_depth {
+            if self.stack.len().max(self.calls.len() / 4) >= most_depth {
                 break Err(Exceeded::Depth);
             }
             if let Some(next) = self.step(pc, at) {
@@ -274,12 +285,15 @@ impl Matcher<'_> {
                 at = self.again(reference, caseless, at)?
             }
             Instruction::Call(group) => {
-                self.calls.push((group, self.stack.len()));
-                self.stack.push(Frame::Barrier { pc: pc as u32, at: at as u32 });
+                let record = self.calls.len();
+                self.stack.push(Frame::Call { record: record as u32 });
+                self.calls.extend([pc as u32, self.stack.len() as u32]);
+                self.calls.extend_from_slice(&self.captures.slots);
+                self.set(call_slot(regex), record);
                 return Some((regex.entries[group], at));
             }
             Instruction::IsSet(reference) => require(self.captured(reference).is_some())?,
-            Instruction::IsInCall(None) => require(!self.calls.is_empty())?,
+            Instruction::IsInCall(None) => require(self.call().is_some())?,
             Instruction::IsInCall(Some(reference)) => {
                 require(regex.targets[reference].iter().any(|&group| self.is_in_call(group)))?;
             }
@@ -290,7 +304,7 @@ impl Matcher<'_> {
             Instruction::Then(slot) => {
                 self.stack.push(Frame::Then { height: self.captures.slots[slot] })
             }
-            Instruction::Match if !self.calls.is_empty() => return self.finish_call(at),
+            Instruction::Match if self.call().is_some() => return self.finish_call(at),
             Instruction::Match => {
                 let (search, is_empty) = (self.search, self.captures.slots[0] == at as u32);
                 require(
@@ -329,13 +343,12 @@ impl Matcher<'_> {
                     }
                     return Step::Resume(pc as usize + 1, at);
                 }
-                Frame::Barrier { pc, at } => match code[pc as usize] {
-                    Instruction::Enter { otherwise: Some(to), .. } => {
+                Frame::Call { record } => self.calls.truncate(record as usize),
+                Frame::Barrier { pc, at } => {
+                    if let Instruction::Enter { otherwise: Some(to), .. } = code[pc as usize] {
                         return Step::Resume(to, at as usize);
                     }
-                    Instruction::Call(_) => drop(self.calls.pop()),
-                    _ => {}
-                },
+                }
                 Frame::Then { height } => self.unwind(height as usize),
                 Frame::Verb { verb, at } => {
                     if let Some(earliest) = self.obey(verb, at) {
@@ -371,24 +384,25 @@ impl Matcher<'_> {
                 _ => None,
             })?,
         };
-        let confining = self.stack.iter().rposition(|frame| {
-            matches!(frame, Frame::Barrier { pc, .. } if matches!(
-                self.regex.code[*pc as usize],
-                Instruction::Call(_) | Instruction::Enter { otherwise: Some(_), .. }
-            ))
+        let look = self.stack.iter().rposition(|frame| {
+            matches!(frame, Frame::Barrier { pc, .. }
+                if matches!(self.regex.code[*pc as usize], Instruction::Enter { otherwise: Some(_), .. }))
         });
-        self.unwind(confining.map_or(0, |barrier| barrier + 1));
-        confining.is_none().then_some(earliest)
+        let confined =
+            look.map(|barrier| barrier + 1).max(self.call().map(|call| call[1] as usize));
+        self.unwind(confined.unwrap_or(0));
+        confined.is_none().then_some(earliest)
     }
 
     /// Undoes all above a height, without trying the choices there.
     fn unwind(&mut self, height: usize) {
         for frame in self.stack.drain(height.min(self.stack.len())..).rev() {
-            if let Frame::Undo { slot, value } = frame {
-                self.captures.slots[slot as usize] = value;
+            match frame {
+                Frame::Undo { slot, value } => self.captures.slots[slot as usize] = value,
+                Frame::Call { record } => self.calls.truncate(record as usize),
+                _ => {}
             }
         }
-        while self.calls.pop_if(|(_, barrier)| *barrier >= height).is_some() {}
     }
 
     fn barrier(&self) -> Option<usize> {
@@ -400,9 +414,10 @@ impl Matcher<'_> {
         let Frame::Barrier { pc, at: start } = self.stack[height] else { return None };
         let mut kept = height;
         for index in height..self.stack.len() {
-            if let frame @ Frame::Undo { .. } = self.stack[index] {
-                self.stack[kept] = frame;
-                kept += 1;
+            match self.stack[index] {
+                frame @ Frame::Undo { .. } => (self.stack[kept], kept) = (frame, kept + 1),
+                Frame::Call { record } => self.calls.truncate(record as usize),
+                _ => {}
             }
         }
         self.stack.truncate(kept);
@@ -411,90 +426,31 @@ impl Matcher<'_> {
         Some(if is_look { start as usize } else { at })
     }
 
-    fn is_in_call(&self, group: usize) -> bool {
-        self.calls.last().is_some_and(|&(called, _)| called == group)
+    /// From the start of the record of the call in progress.
+    fn call(&self) -> Option<&[u32]> {
+        self.calls
+            .get(self.captures.slots[call_slot(self.regex)] as usize..)
+            .filter(|call| !call.is_empty())
     }
 
-    /// In PCRE 8 a call is atomic and leaves no captures behind, so returning undoes all but the position and `\K`.
+    fn is_in_call(&self, group: usize) -> bool {
+        let instruction = self.call().map(|call| &self.regex.code[call[0] as usize]);
+        matches!(instruction, Some(&Instruction::Call(called)) if called == group)
+    }
+
+    /// A call leaves no captures behind: all slots go back, but for the start of the match that `\K` moves.
     fn finish_call(&mut self, at: usize) -> Option<(usize, usize)> {
-        let (&(_, height), start) = (self.calls.last()?, self.captures.slots[0]);
-        let Frame::Barrier { pc, .. } = *self.stack.get(height)? else { return None };
-        self.unwind(height);
-        if start != self.captures.slots[0] {
-            self.set(0, start as usize);
+        let (pc, record) = (self.call()?[0], self.captures.slots[call_slot(self.regex)] as usize);
+        for slot in 1..self.captures.slots.len() {
+            let before = self.calls[record + 2 + slot];
+            if self.captures.slots[slot] != before {
+                self.set(slot, before as usize);
+            }
         }
         Some((pc as usize + 1, at))
     }
 
     fn captured(&self, reference: usize) -> Option<Range<usize>> {
         self.regex.targets[reference].iter().find_map(|&group| self.captures.get(group))
-    }
-
-    /// Matches what a group matched.
-    fn again(&self, reference: usize, caseless: bool, mut at: usize) -> Option<usize> {
-        let earlier = self.text.get(self.captured(reference)?)?;
-        if !caseless {
-            return self.text[at..].starts_with(earlier).then_some(at + earlier.len());
-        }
-        let mut offset = 0;
-        while let Some((wanted, after)) = chars::next(earlier, offset, self.unicode) {
-            let (found, next) = chars::next(self.text, at, self.unicode)?;
-            (chars::fold(found, self.unicode) == chars::fold(wanted, self.unicode)).then_some(())?;
-            (offset, at) = (after, next);
-        }
-        Some(at)
-    }
-
-    fn holds(&self, anchor: Anchor, at: usize) -> bool {
-        let (text, flags, search) = (self.text, self.regex.flags, &self.search);
-        let before_final_newline = || at + newline_at(text, at, flags) == text.len();
-        let is_word = |at: Option<usize>| {
-            let c = at.and_then(|at| chars::next(text, at, self.unicode));
-            c.is_some_and(|(c, _)| chars::is_word(c, flags & flag::PROPERTIES != 0))
-        };
-        match anchor {
-            Anchor::Start => at == 0,
-            Anchor::FirstLineStart | Anchor::LineStart if at == 0 => !search.not_line_start,
-            Anchor::FirstLineStart | Anchor::Never => false,
-            Anchor::LineStart => at < text.len() && chars::is_after_newline(text, at, flags),
-            Anchor::End => at == text.len(),
-            Anchor::EndOrFinalNewline => before_final_newline(),
-            Anchor::LastLineEnd | Anchor::LineEnd if at == text.len() => !search.not_line_end,
-            Anchor::LastLineEnd => {
-                !search.not_line_end && flags & flag::DOLLAR_END_ONLY == 0 && before_final_newline()
-            }
-            Anchor::LineEnd => newline_at(text, at, flags) > 0,
-            Anchor::NotNewline => newline_at(text, at, flags) == 0,
-            Anchor::SearchStart => at == search.offset,
-            Anchor::WordBoundary | Anchor::NotWordBoundary => {
-                let differ = is_word(chars::back(text, at, self.unicode)) != is_word(Some(at));
-                differ == (anchor == Anchor::WordBoundary)
-            }
-        }
-    }
-
-    fn special(&mut self, special: Special, at: usize) -> Option<usize> {
-        match special {
-            Special::Keep => {
-                self.set(0, at);
-                Some(at)
-            }
-            Special::Byte => (at < self.text.len()).then_some(at + 1),
-            Special::LineBreak => {
-                let narrow = self.regex.flags & flag::BREAK_CR_OR_LF != 0;
-                let kind = if narrow { flag::NEWLINE_ANY_CRLF } else { flag::NEWLINE_ANY };
-                let len = newline_at(self.text, at, flag::with(self.regex.flags, kind));
-                (len > 0).then_some(at + len)
-            }
-            Special::Grapheme => {
-                let (mut last, mut end) = chars::next(self.text, at, self.unicode)?;
-                while let Some(next) = chars::next(self.text, end, self.unicode)
-                    && chars::joins(last, next.0)
-                {
-                    (last, end) = next;
-                }
-                Some(end)
-            }
-        }
     }
 }
