@@ -10,7 +10,7 @@ thread_local! {
     /// Callees and registers are never freed, so all runs share them.
     static CALLEES: Callees = {
         let callees = Callees::default();
-        crate::bif::register_all(&callees);
+        crate::bif::register_all(&callees, 0..=crate::release::OLDEST);
         callees
     };
     static REGISTERS: &'static Registers = Registers::leak();
