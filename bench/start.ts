@@ -3,10 +3,17 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import {
+  codeCells,
+  evaluateAll,
+  importNotebook,
+  notebookOf,
+  outputOf,
+} from "../tests/support/app.ts";
 import { pkg } from "../tests/support/browser.ts";
 import { succeed } from "../tests/support/process.ts";
 import { check, compared, medianOf, megabytes, withPage, withSession } from "./measure.ts";
-import type { Measure, Row } from "./measure.ts";
+import type { Bench, Measure, Row } from "./measure.ts";
 
 /** Each script gives the time since the page was ready, and the result. */
 const WAYS = {
@@ -27,6 +34,24 @@ const WAYS = {
   },
 };
 
+function bytesRow(measure: string, paths: string[]): Row {
+  const sizes = paths.map((path) => gzipSync(readFileSync(join(pkg, path))).length);
+  const total = megabytes(sizes.reduce((sum, size) => sum + size));
+  return { measure, beampad: `${total} in ${paths.length} requests`, target: "2.00 MB" };
+}
+
+async function appBytes({ browser, site }: Bench): Promise<Row> {
+  const page = await browser.newPage({ serviceWorkers: "block" });
+  site.requests.length = 0;
+  await page.goto(site.url);
+  await importNotebook(page, notebookOf("1 + 1"));
+  await evaluateAll(page);
+  const fetched = [...site.requests];
+  check("1 + 1", await outputOf(codeCells(page)).textContent(), "2\n");
+  await page.close();
+  return bytesRow("app: fetched until the first result, with the editor and fonts", fetched);
+}
+
 export const start: Measure = async (bench) => {
   const native = await medianOf(7, async () => {
     const start = performance.now();
@@ -45,15 +70,12 @@ export const start: Measure = async (bench) => {
         return time;
       });
     });
-    const sizes = fetched.map((path) => gzipSync(readFileSync(join(pkg, path))).length);
-    const total = megabytes(sizes.reduce((sum, size) => sum + size));
-    rows.push(compared(`${name}: empty cache to first result`, time, native, "1.5×"), {
-      measure: `${name}: fetched until then, gzipped`,
-      beampad: `${total} in ${fetched.length} requests`,
-      target: "2.00 MB",
-    });
+    rows.push(
+      compared(`${name}: empty cache to first result`, time, native, "1.5×"),
+      bytesRow(`${name}: fetched until then, gzipped`, fetched),
+    );
   }
-  return rows;
+  return [...rows, await appBytes(bench)];
 };
 
 /** Put before the worker's own code, this keeps the VM's memory where the benchmark can see it. */

@@ -9,6 +9,7 @@ import * as app from "../support/app.ts";
 import { button, codeCells, erlang, eventually, notebookOf, outputOf } from "../support/app.ts";
 import { pkg, serve, useBrowser } from "../support/browser.ts";
 import type { Site } from "../support/browser.ts";
+import { beampad, libraryFolder, succeed, temporaryFolder } from "../support/process.ts";
 
 const fixture = useBrowser();
 const read = (path: string) => readFileSync(join(pkg, path));
@@ -123,4 +124,20 @@ test("an update is offered, leaves running notebooks alone, and keeps the stored
   await page.close();
   await other.reload();
   await eventually(() => other.evaluate(async () => (await caches.keys()).length), 1);
+});
+
+test("a published site works offline with its notebook and its library", async (t) => {
+  const source = 'element(1, getopt:parse([{n, $n, "n", integer, ""}], "-n 3")).';
+  const cwd = temporaryFolder({ "a tour.livemd": notebookOf(erlang(source)) });
+  const pack = ["--pack", await libraryFolder("getopt")];
+  await succeed([...beampad, "site", "out", "a tour.livemd", ...pack], { cwd });
+  const { site, page } = await firstVisit(t, (site) => (site.directory = join(cwd, "out")));
+  await readyOffline(page);
+
+  await site.close();
+  await page.goto(site.url);
+  await page.locator('a[href*="published/notebooks"]').click();
+  await eventually(() => app.sources(page), [source]);
+  await app.evaluateAll(page);
+  assert.equal(await outputOf(codeCells(page)).textContent(), "ok\n");
 });

@@ -5,10 +5,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { readChunks, writeChunks } from "../../www/pack/beam-file.ts";
 import { examples } from "../support/docs.ts";
-import { beampad, execute, succeed, temporaryFolder } from "../support/process.ts";
-
-const libraryFolder = (name: string) =>
-  succeed(["erl", "-noshell", "-eval", `io:put_chars(code:lib_dir(${name})), halt()`]);
+import { beampad, execute, libraryFolder, succeed, temporaryFolder } from "../support/process.ts";
 
 /** Evaluates with the library that the site itself carries. */
 async function evaluateIn(site: string, ...cells: [source: string, language?: string][]) {

@@ -81,3 +81,7 @@ export function temporaryFolder(files: Record<string, string | Uint8Array> = {})
   }
   return folder;
 }
+
+/** Where an Erlang application is installed. */
+export const libraryFolder = (name: string) =>
+  succeed(["erl", "-noshell", "-eval", `io:put_chars(code:lib_dir(${name})), halt()`]);
