@@ -8,15 +8,19 @@ use super::{Heap, OFF_HEAP_ALLOWANCE, SMALLEST_CHUNK, STRESS, WORD, copy_words};
 use crate::term::{Header, Kind, MatchContext, OffHeap, Space, Term, tag};
 use std::rc::Rc;
 
-/// Every nursery grows to this size; one of a process that fills it twice in one turn grows on to the next.
+/// What a nursery is cut back to when there are many processes.
+const LEAN_NURSERY: usize = 1 << 8;
+/// Every nursery grows to this size; one that fills twice before its process next waits grows on to the next.
 const CALM_NURSERY: usize = 1 << 10;
 const BUSY_NURSERY: usize = 1 << 16;
-const FIRST_FULL_COLLECTION: usize = 1 << 11;
+const FIRST_FULL_COLLECTION: usize = 1 << 9;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Collection {
     /// Minor, unless a full one is due.
     Usual,
+    /// Like the usual, and leaves a lean nursery.
+    Trimming,
     Full,
     /// Full, and leaves the smallest nursery.
     Compacting,
@@ -30,7 +34,7 @@ pub struct Generations {
     /// The old heap's words, and its off-heap bytes, at which a full collection is due.
     full_at: (usize, usize),
     pub minor_collections: usize,
-    /// Whether there was a collection in the process's present turn.
+    /// Whether there was a collection since the process last waited.
     pub busy: bool,
 }
 
@@ -182,7 +186,7 @@ impl Default for Generations {
 impl Generations {
     /// Collects, keeping what `roots` traces. Every term of this process that it does not trace becomes invalid.
     pub fn collect(&mut self, kind: Collection, roots: impl FnOnce(&mut Tracer)) {
-        let full = kind != Collection::Usual
+        let full = matches!(kind, Collection::Full | Collection::Compacting)
             || self.old.capacity() > self.full_at.0
             || self.old.off_heap_bytes() > self.full_at.1;
         let mut condemned = full.then(|| std::mem::replace(&mut self.old, Heap::new(Space::Old)));
@@ -214,6 +218,7 @@ impl Generations {
     fn renew_nursery(&mut self, kind: Collection, roots: usize) {
         self.nursery_words = match kind {
             Collection::Compacting => SMALLEST_CHUNK,
+            Collection::Trimming => LEAN_NURSERY,
             _ if self.busy => (self.nursery_words * 4).min(BUSY_NURSERY),
             Collection::Usual if self.nursery_words < CALM_NURSERY => self.nursery_words * 2,
             _ => self.nursery_words,
@@ -240,6 +245,10 @@ impl Generations {
             young.capacity.set(0);
             young.add_chunk(words);
         }
+    }
+
+    pub fn is_lean(&self) -> bool {
+        self.nursery_words <= LEAN_NURSERY
     }
 
     /// The words of both generations.

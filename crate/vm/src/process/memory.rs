@@ -5,6 +5,9 @@ use crate::Vm;
 use crate::heap::{Collection, Tracer, WORD, usage};
 use crate::term::Term;
 
+/// So many processes that their nurseries are kept small.
+const CROWD: usize = 500;
+
 impl Process {
     pub fn collect(&mut self, kind: Collection, more_roots: impl FnOnce(&mut Tracer)) {
         let kind = self.requested_collection.take().unwrap_or(kind);
@@ -102,6 +105,19 @@ impl Vm {
         }
         if limit.kill {
             self.kill(pid, atom!("killed"));
+        }
+    }
+
+    /// After a turn. A roomy nursery makes a process fast, but thousands of them would fill the memory with nothing.
+    #[inline]
+    pub(super) fn trim_if_crowded(&mut self) {
+        let others = match self.process.status {
+            Status::Exiting => 0,
+            Status::Runnable => self.scheduler.queue_length(),
+            Status::Receiving | Status::Blocked => self.processes.count(),
+        };
+        if others > CROWD && !self.process.memory.is_lean() {
+            self.process.collect(Collection::Trimming, |_| {});
         }
     }
 

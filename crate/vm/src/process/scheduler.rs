@@ -122,7 +122,7 @@ impl Vm {
             process.queued = false;
             return 0;
         }
-        (process.memory.busy, process.hibernating) = (false, false);
+        process.hibernating = false;
         (self.reductions, self.scheduler.granted) = (REDUCTIONS_PER_TURN, REDUCTIONS_PER_TURN);
         // Messages fill its heap while it sleeps.
         if process.memory.young.wants_collection.get() {
@@ -134,12 +134,15 @@ impl Vm {
             interpreter::run(self);
         }
 
+        self.trim_if_crowded();
+
         let spent = self.spent();
         (self.reductions, self.scheduler.granted) = (0, 0);
         self.scheduler.turns += 1;
         self.scheduler.reductions += spent as u64;
         self.process.reductions += spent as u64;
         self.process.queued = false;
+        self.process.memory.busy &= self.process.status == Status::Runnable;
         if self.process.status == Status::Runnable {
             self.process.ready().into_iter().for_each(|ticket| self.scheduler.enqueue(ticket));
         }

@@ -3,9 +3,11 @@
 use super::{Kind, Term};
 use smallvec::SmallVec;
 
+const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
 #[inline(always)]
 fn mix(state: u64, word: u64) -> u64 {
-    let product = (state ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let product = (state ^ word).wrapping_mul(MULTIPLIER);
     product ^ product >> 32
 }
 
@@ -61,5 +63,16 @@ fn hash_leaf(term: Term) -> u64 {
         mix(0, (float + 0.0).to_bits())
     } else {
         term.as_reference().map_or(0, |reference| reference.0)
+    }
+}
+
+#[cfg(test)]
+impl Term {
+    /// The small integer with this hash, if the word that has it is one.
+    pub(super) fn small_with_hash(hash: u64) -> Option<Term> {
+        let inverse = (0..6)
+            .fold(MULTIPLIER, |x, _| x.wrapping_mul(2u64.wrapping_sub(MULTIPLIER.wrapping_mul(x))));
+        let unmix = |mixed: u64| (mixed ^ mixed >> 32).wrapping_mul(inverse);
+        Some(Term(unmix(unmix(hash)))).filter(|term| term.is_small())
     }
 }

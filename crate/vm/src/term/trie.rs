@@ -213,3 +213,43 @@ impl Iterator for Entries {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No Erlang program can be expected to find such keys, so the differential cases never reach this.
+    #[test]
+    fn keys_whose_paths_collide_behave_like_any_others() {
+        let colliding: Vec<_> =
+            (0..256).filter_map(|low| Term::small_with_hash(0xABCD << 40 | low)).collect();
+        assert!(
+            colliding.len() > 3 && colliding.iter().all(|&key| path(key) == path(colliding[0]))
+        );
+
+        let heap = Heap::default();
+        let entry = |key: Term| (key, heap.tuple(&[key]));
+        let mut entries: Vec<_> = (0..100).map(Term::small).map(entry).collect();
+        let mut map = heap.map(entries.clone());
+        for &key in &colliding {
+            entries.insert(0, entry(key));
+            map = map.put(&heap, key, Term::NIL).put(&heap, key, entry(key).1);
+            assert!(map.term().exact_eq(heap.map(entries.clone()).term()));
+        }
+
+        let pages = std::iter::successors(Some(map.page(0)), |(_, cursor)| {
+            cursor.map(|cursor| map.page(cursor))
+        });
+        assert_eq!(
+            pages.flat_map(|(page, _)| page).collect::<Vec<_>>(),
+            map.iter().collect::<Vec<_>>()
+        );
+
+        for &key in colliding.iter().rev() {
+            let (value, rest) = map.take(&heap, key).unwrap();
+            assert!(value.exact_eq(entries.remove(0).1) && rest.get(key).is_none());
+            assert!(rest.term().exact_eq(heap.map(entries.clone()).term()));
+            map = rest;
+        }
+    }
+}
