@@ -107,6 +107,12 @@ defmodule Beampad.ElixirCellTest do
       assert report.error =~ "not supported in Beampad: sockets"
     end
 
+    test "IO.warn points at the cell's line" do
+      report = elixir(~s|_ = 1\nIO.warn("careful")|)
+      assert String.trim(report.printed) == "warning: careful\n  cell:2: (file)"
+      assert [%{severity: :warning, line: 2, message: "careful"}] = report.markers
+    end
+
     test "warnings are printed and marked" do
       report = elixir("defmodule Warned do\n  def f(x), do: 1\n  def g, do: Missing.h()\nend")
       assert report.printed =~ ~s|variable "x" is unused|

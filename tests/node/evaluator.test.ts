@@ -91,6 +91,11 @@ for (const [what, source, cause] of [
   });
 }
 
+test("errors that come of running in a browser say so", async () => {
+  assert.match(await failure(`System.cmd("ls", [])`), /no operating system programs/);
+  assert.match(await failure("ssl:start().", "erlang"), /no sockets/);
+});
+
 test("variables that do not fit are refused, and the earlier ones stay", async () => {
   const keep = (index: number) => session.evaluate(`big${index} = :lists.seq(1, 1_000_000); :ok`);
   let count = 0;

@@ -43,7 +43,7 @@ defmodule Beampad.ElixirCell do
     {code, defines_modules?} = without_module_bodies(expression)
     Calls.trace(code)
     bindings = Scope.bindings(env, names, context, Syntax.variables(code))
-    expressions = [Source.redirect_install(expression)]
+    expressions = [Source.redirect(expression)]
     execute = fn -> Interpreter.run(expressions, bindings, {:value, &Errors.apply_at/3}) end
 
     {{value, variables}, _bindings} =

@@ -5,7 +5,7 @@ defmodule Beampad.ElixirCell.Errors do
   """
 
   alias Beampad.ElixirCell.Scope
-  alias Beampad.{Calls, Loops, Text, Trace}
+  alias Beampad.{Calls, Hints, Loops, Text, Trace}
 
   @located [CompileError, SyntaxError, TokenMissingError, MismatchedDelimiterError]
 
@@ -52,7 +52,7 @@ defmodule Beampad.ElixirCell.Errors do
 
   def outcome(kind, reason, stacktrace, diagnostics) do
     Calls.trace_failure(reason, stacktrace)
-    text = format(kind, reason, stacktrace)
+    text = format(kind, reason, stacktrace) <> Hints.for_error(reason, stacktrace)
 
     # From Elixir 1.15 on, a CompileError only says that errors were logged.
     case for {:error, location, message} <- diagnostics, do: {location, message} do

@@ -50,12 +50,19 @@ defmodule Beampad.ElixirCell.Source do
     Enum.each([any: :import, any: :require, any: :module] ++ variables(quoted), &Trace.use/1)
   end
 
-  @doc "Points `Mix.install` at `Beampad.Packages`, in Erlang's abstract format. Mix is not packed."
-  @spec redirect_install(tuple()) :: tuple()
-  def redirect_install(expression) do
+  @doc """
+  Adjusts two calls, in Erlang's abstract format: `Mix.install` goes to `Beampad.Packages`, and
+  `IO.warn/1` gets the cell's line in place of the interpreter's stack trace.
+  """
+  @spec redirect(tuple()) :: tuple()
+  def redirect(expression) do
     Syntax.rewrite(expression, fn
       {:remote, anno, {:atom, _, Mix}, {:atom, _, :install} = function} ->
         {:remote, anno, {:atom, anno, Beampad.Packages}, function}
+
+      {:call, anno, {:remote, _, {:atom, _, IO}, {:atom, _, :warn}}, [message]} ->
+        frame = {:elixir_eval, :__FILE__, 1, file: ~c"cell", line: :erl_anno.line(anno)}
+        Syntax.call(anno, IO, :warn, [message, :erl_parse.abstract([frame])])
 
       node ->
         node

@@ -4,7 +4,7 @@ defmodule Beampad.ErlangCell.Expressions do
   """
 
   alias Beampad.ErlangCell.{Definitions, Diagnostics, Names, Printer}
-  alias Beampad.{Calls, Context, Interpreter, Trace}
+  alias Beampad.{Calls, Context, Hints, Interpreter, Trace}
 
   # In a shell these are no mistakes.
   @lint_options [:nowarn_unused_vars, :nowarn_shadow_vars, :nowarn_unused_record]
@@ -28,7 +28,8 @@ defmodule Beampad.ErlangCell.Expressions do
 
     kind, reason ->
       Calls.trace_failure(reason, __STACKTRACE__)
-      {:error, Printer.exception(kind, reason, __STACKTRACE__, context)}
+      text = Printer.exception(kind, reason, __STACKTRACE__, context)
+      {:error, text <> Hints.for_error(reason, __STACKTRACE__)}
   end
 
   defp run_sequence(sequence, context) do

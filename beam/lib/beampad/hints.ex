@@ -1,0 +1,19 @@
+defmodule Beampad.Hints do
+  @moduledoc """
+  A last line for the errors whose cause is that the code runs in a browser.
+  """
+
+  @network [:ftp, :httpc, :httpd, :inets, :odbc, :snmp, :ssh, :ssl]
+
+  @doc "The text to append to an error's message, which is empty for most."
+  @spec for_error(term(), Exception.stacktrace()) :: String.t()
+  def for_error(:enoent, [{System, name, _, _} | _]) when name in [:cmd, :shell] do
+    "\n\nBeampad runs in a browser, where there are no operating system programs."
+  end
+
+  def for_error(:undef, [{module, _, _, _} | _]) when module in @network do
+    "\n\nBeampad runs in a browser, where there are no sockets, so it leaves out this module."
+  end
+
+  def for_error(_reason, _stacktrace), do: ""
+end
