@@ -109,7 +109,7 @@ defmodule Beampad.ElixirCellTest do
 
     test "IO.warn points at the cell's line" do
       report = elixir(~s|_ = 1\nIO.warn("careful")|)
-      assert String.trim(report.printed) == "warning: careful\n  cell:2: (file)"
+      assert String.trim(report.printed) =~ ~r/\Awarning: careful\n\W+cell:2: \(file\)\z/u
       assert [%{severity: :warning, line: 2, message: "careful"}] = report.markers
     end
 

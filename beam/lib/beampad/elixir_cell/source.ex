@@ -61,8 +61,8 @@ defmodule Beampad.ElixirCell.Source do
         {:remote, anno, {:atom, anno, Beampad.Packages}, function}
 
       {:call, anno, {:remote, _, {:atom, _, IO}, {:atom, _, :warn}}, [message]} ->
-        frame = {:elixir_eval, :__FILE__, 1, file: ~c"cell", line: :erl_anno.line(anno)}
-        Syntax.call(anno, IO, :warn, [message, :erl_parse.abstract([frame])])
+        location = [file: Beampad.ElixirCell.Scope.file(), line: :erl_anno.line(anno)]
+        Syntax.call(anno, IO, :warn, [message, :erl_parse.abstract(location)])
 
       node ->
         node
