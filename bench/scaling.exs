@@ -32,6 +32,8 @@ defmodule Scaling do
 
   def measure(name, n) do
     time = Enum.min(for _ <- 1..3, do: elem(run(name, n, fn -> 0 end), 0))
+    # The native BEAM frees a dead process's memory a little later.
+    Process.sleep(200)
     before = memory()
     {_, {peak, result}} = run(name, n, &memory/0)
     {time, peak - before, result}

@@ -72,7 +72,7 @@ test("after the VM halts, the user is told and a new one takes over", async () =
 test("a VM that does not answer an interrupt is replaced", async () => {
   // Suspends the process that listens to the host, and only then says so, straight to its port.
   const { result } = await startPrinting(`
-    port = Enum.find(Port.list(), &(Port.info(&1, :name) == {:name, '3/4'}))
+    port = Enum.find(Port.list(), &(Port.info(&1, :name) == {:name, ~c"3/4"}))
     :erlang.suspend_process(elem(Port.info(port, :connected), 1))
     output = %{type: :output, cell: "session", output: %{type: :terminal, text: "deaf"}}
     Port.command(port, :erlang.term_to_binary(output))

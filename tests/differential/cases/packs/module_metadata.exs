@@ -22,3 +22,6 @@ try do
 rescue
   _ -> IO.inspect(hd(__STACKTRACE__))
 end
+
+{:ok, consolidated} = Protocol.consolidate(List.Chars, [Atom, Integer])
+IO.inspect(:beam_lib.info(consolidated)[:module])
