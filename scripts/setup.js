@@ -74,6 +74,12 @@ const toCheck = [
     elsewhere: "rustup component add rustfmt clippy",
   },
   {
+    name: "pip, to fetch OTP 28",
+    present: () => succeeds("python3", "-m", "pip", "--version"),
+    debian: ["python3-pip"],
+    elsewhere: "install Python 3 with pip",
+  },
+  {
     name: "Chromium",
     present: () => Boolean(process.env.CHROMIUM) || onPath("chromium", "google-chrome"),
     debian: ["chromium"],

@@ -18,6 +18,7 @@ await main(() =>
     beam: () => run("mix", ["test"], { cwd: join(root, "beam") }),
     unit: async () => nodeTests("unit"),
     differential: async () => nodeTests("differential"),
+    releases: async () => nodeTests("releases"),
     node: async () => nodeTests("node"),
     browser: async () => nodeTests("browser"),
   }),

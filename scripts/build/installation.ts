@@ -11,7 +11,7 @@ export interface Installation {
   elixirLib: string;
 }
 
-const SUPPORTED = { otp: [25, 25], elixirMinor: [14, 18] } as const;
+const SUPPORTED = { otp: [25, 28], elixirMinor: [14, 18] } as const;
 
 export function checkSupported({ otp, elixir }: Pick<Installation, "otp" | "elixir">): void {
   const within = (value: number, [low, high]: readonly number[]) => value >= low! && value <= high!;

@@ -19,7 +19,7 @@ function stat(path: string): fs.Stats | undefined {
   }
 }
 
-function readDisk(path: string): Listing | Uint8Array | undefined {
+export function readDisk(path: string): Listing | Uint8Array | undefined {
   try {
     if (!stat(path)?.isDirectory()) return fs.readFileSync(path);
     const listing: Listing = new Map(path === "/" ? [[RUNTIME_ROOT.slice(1), DIRECTORY]] : []);

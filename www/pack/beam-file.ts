@@ -56,6 +56,10 @@ function atoms(chunks: Chunks): string[] {
   });
 }
 
+export function moduleName(chunks: Chunks): string {
+  return atoms(chunks)[0]!;
+}
+
 /** The first two words of each three-word row of a table, which name atoms where they are used. */
 function rows(chunks: Chunks, id: string): [number, number][] {
   const table = chunk(chunks, id);

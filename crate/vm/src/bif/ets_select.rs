@@ -83,7 +83,12 @@ fn select(vm: &mut Vm, table: Term, spec: Term, direction: Direction) -> Outcome
     let (table, program) = (open(vm, table, Access::Read)?.clone(), compile(vm, spec)?);
     let (store, mut machine, mut results) = (table.store.borrow(), Machine::new(&program), vec![]);
     let mut scan = Scan::new(&store, &program, direction);
-    while let Some(position) = scan.next(&store) {
+    let mut positions: Vec<_> = std::iter::from_fn(|| scan.next(&store)).collect();
+    // As on the native BEAM, the rows of a hash table come in the reverse of the order of traversal.
+    if store.kind != Type::OrderedSet {
+        positions.reverse();
+    }
+    for position in positions {
         collect(vm, &mut machine, store.rows.at(position), &mut results)?;
     }
     Ok(results)
