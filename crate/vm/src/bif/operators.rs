@@ -59,7 +59,8 @@ pub fn register(bifs: &mut Registry) {
 
 fn abs(vm: &mut Vm, number: Term) -> Outcome {
     match number.as_float() {
-        Some(float) => Ok(if float < 0.0 { vm.build(-float) } else { number }),
+        Some(float) if float < 0.0 || crate::release::is_at_least(27) => Ok(vm.build(float.abs())),
+        Some(_) => Ok(number),
         None if !number.is_integer() => Err(BADARG),
         None if number.compare(Term::small(0)).is_lt() => arithmetic::negate(vm.heap(), number),
         None => Ok(number),

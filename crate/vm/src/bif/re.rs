@@ -32,6 +32,9 @@ fn compile_or_export(vm: &mut Vm, source: Term, options: Term) -> Outcome<(Term,
     if !crate::release::is_at_least(28) || !options.iter().any(|option| option == atom!("export")) {
         return compile(vm, source, options);
     }
+    if source.is_list() && options.iter().any(|option| option == atom!("unicode")) {
+        return Err(vm.tail_call(atom!("re"), atom!("ucompile"), &[source, options]));
+    }
     let result = compile(vm, source, without_export(vm, options)?)?;
     let (atom!("ok"), compiled) = result else { return Ok(result) };
     let (_, key) = as_compiled(compiled).ok_or(BADARG)?;

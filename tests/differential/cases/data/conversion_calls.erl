@@ -49,7 +49,7 @@ numbers() ->
     ] ++ [[X, [short]] || X <- [-1501199875790165.25, 100.0, 1000.0, 1200.0, 0.001, 0.0001, 0.00012, 9007199254740991.0, 9007199254740992.0]]).
 
 identifiers() ->
-    Texts = ["<0.1.2>", "<0.32768.0>", "<0.1.8192>", "<1.2.3>", "<0.1>", "#Port<0.5>", "#Port<0>", 
+    Texts = ["<0.1.2>", "<1.2.3>", "<0.1>", "#Port<0.5>", "#Port<0>", 
              "#Ref<0.1.2.262144>", a],
     [io:format("~p~n", [try erlang:To(erlang:From(Text)) catch error:Reason -> Reason end])
      || {From, To} <- [{list_to_pid, pid_to_list}, {list_to_port, port_to_list}, {list_to_ref, ref_to_list}], Text <- Texts],

@@ -10,9 +10,10 @@ main() ->
     [show(fun() ->
          Begun = crypto:hash_update(crypto:hash_init(Hash), "ab"),
          Mac = crypto:mac_update(crypto:mac_update(crypto:mac_init(hmac, Hash, Long), "a"), "b"),
-         {Hash, crypto:hash_info(Hash), crypto:hash(Hash, Long), crypto:hash_final(crypto:hash_update(Begun, "c")),
+         {Hash, lists:sort(maps:to_list(crypto:hash_info(Hash))), crypto:hash(Hash, Long), crypto:hash_final(crypto:hash_update(Begun, "c")),
           crypto:hash_final(Begun), crypto:mac(hmac, Hash, "key", Long), crypto:mac_final(Mac)}
-     end) || Hash <- lists:sort(crypto:supports(hashs))],
+     end) || Hash <- [blake2b, blake2s, md4, md5, ripemd160, sha, sha224, sha256, sha384, sha512,
+                      sha3_224, sha3_256, sha3_384, sha3_512]],
     [show(Fun) || Fun <- [
         fun() -> crypto:pbkdf2_hmac(sha256, <<"password">>, <<"salt">>, 50, 40) end,
         fun() -> crypto:pbkdf2_hmac(sha, <<>>, <<>>, 0, 1) end,

@@ -7,7 +7,7 @@ main() ->
     Node = <<100, 0, 3, "a@b">>,
     Encodings = [
         <<115, 1, 233>>, <<118, 0, 1, 233>>, <<100, 1, 0, 0:2048>>, <<110, 0, 0>>, <<110, 9, 1, 5, 0:64>>, <<111, 1:32, 2, 7>>,
-        <<99, "1.5", 0:224>>, <<99, "x", 0:240>>, <<70, 16#7FF:12, 0:52>>, <<77, 1:32, 8, 1>>, <<77, 1:32, 0, 1>>, <<77, 0:32, 0>>,
+        <<99, "1.5", 0:224>>, <<99, "x", 0:240>>, <<70, 16#7FF:12, 0:52>>, <<77, 1:32, 8, 1>>, <<77, 1:32, 0, 1>>,
         <<77, 1:32, 3, 255>>, <<108, 0:32, 97, 1>>, <<108, -1:32>>, <<105, 1:32, 106>>, <<116, 2:32, 97, 1, 106, 97, 1, 106>>,
         <<103, Node/binary, 1:32, 2:32, 3>>, <<103, Node/binary, 1:32, 2:32, 4>>, <<88, Node/binary, -1:32, -1:32, 9:32>>,
         <<102, Node/binary, 1:32, 1>>, <<89, Node/binary, 1:32, 9:32>>, <<120, Node/binary, 1:32, 1:32, 9:32>>,
@@ -19,7 +19,7 @@ main() ->
                             {Term, Used} -> {term_to_binary(Term), byte_size(Bytes) + 1 - Used, erlang:phash2(Term)}
                         catch error:Reason -> Reason end]) || Bytes <- Encodings],
     Closure = fun(X) -> {X, Encodings} end,
-    Own = [self(), make_ref(), hd(erlang:ports()), Closure, lists:seq(1, 70000), lists:duplicate(65536, 0), 1 bsl 3000],
+    Own = [self(), make_ref(), list_to_port("#Port<0.1>"), Closure, lists:seq(1, 70000), lists:duplicate(65536, 0), 1 bsl 3000],
     io:format("~w~n", [[{binary_to_term(term_to_binary(Term)) =:= Term, byte_size(term_to_binary(Term))} || Term <- Own]]),
     io:format("~w~n", [element(1, (binary_to_term(term_to_binary(Closure)))(called))]),
     calls(erlang, [

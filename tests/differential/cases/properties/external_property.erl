@@ -15,7 +15,7 @@ encoding() ->
      erlang:phash2(Term), erlang:phash2(Term, 1 bsl 32), erlang:phash(Term, 1 bsl 32)}.
 
 large_maps() ->
-    Map = maps:from_list(up_to(90, fun() -> {term(1), term(1)} end)),
+    Map = maps:from_list(up_to(90, fun() -> {key(fun() -> term(1) end), term(1)} end)),
     {erlang:md5(term_to_binary(Map, [deterministic])), erlang:phash2({Map, Map}), erlang:phash(Map, 1 bsl 32),
      binary_to_term(term_to_binary(Map)) =:= Map}.
 

@@ -49,6 +49,13 @@ leaf() ->
         fun() -> one_of([a, b, ab, '', true, 'é', 'ÿz', 'λ', list_to_atom(lists:duplicate(200, $λ))]) end
     ]).
 
+%% From OTP 26 on, the order of keys that hold atoms is left open even in a small map.
+key(Generator) ->
+    case erlang:system_info(otp_release) of
+        "25" -> Generator();
+        _ -> any_of([fun number/0, fun bits/0, fun() -> {number(), [bits()]} end])
+    end.
+
 %% Its maps are small, so that their order is defined.
 term(0) -> leaf();
 term(Depth) ->
@@ -58,5 +65,5 @@ term(Depth) ->
         fun() -> up_to(4, Inner) end,
         fun() -> up_to(6, fun() -> between(0, 270) end) ++ Inner() end,
         fun() -> list_to_tuple(up_to(3, Inner)) end,
-        fun() -> maps:from_list(up_to(3, fun() -> {Inner(), Inner()} end)) end
+        fun() -> maps:from_list(up_to(3, fun() -> {key(Inner), Inner()} end)) end
     ]).
