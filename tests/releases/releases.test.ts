@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 import { findInstallation } from "../../scripts/build/installation.ts";
 import { listFiles } from "../../www/pack/disk.ts";
 import { assertSame, findCases, runCases } from "../differential/harness.ts";
+import type { Run } from "../differential/harness.ts";
 import { succeed, temporaryFolder } from "../support/process.ts";
 import { hasOtp28, installOtp28 } from "./otp28.ts";
 
@@ -15,8 +16,8 @@ const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.u
 const lines = (text: string) => text.split("\n").filter(Boolean);
 
 const APPLICATIONS = ["erts", "kernel", "stdlib", "compiler", "eunit", "syntax_tools", "xmerl"];
-/** These cases need an application that the wheel lacks. */
-const BEYOND_OTP_28 = /pack_headers/;
+/** The first needs an application that the wheel lacks. The others show where PCRE2 differs from PCRE. */
+const BEYOND_OTP_28 = /pack_headers|regex_calls|regex_property/;
 
 const cases = [
   ...findCases().map((name) => path(`../differential/${name}`)),
@@ -39,10 +40,15 @@ function documentedGaps(): RegExp[] {
   return names.map((name) => new RegExp(`^${name.replaceAll("*", ".*")}(/\\d+)?$`));
 }
 
-function testRelease(root: string, erl: string[], applications: string[]): void {
+/** OTP 28 blames the errors of `iolist_to_iovec` on a function inside its emulator, and we do not. */
+function comparable({ stdout, outcome }: Run): Run {
+  return { stdout: stdout.replaceAll(/(iolist_to_iovec.*badarg),.*/g, "$1"), outcome };
+}
+
+function testRelease(root: string, erl: string[]): void {
   test("every function of every module translates", async () => {
     const results = lines(
-      await succeed([...check(ours(root), "translate"), ...applications], { cwd }),
+      await succeed([...check(ours(root), "translate"), ...APPLICATIONS], { cwd }),
     );
     assert.ok(results.length > 200);
     const failures = results.filter((line) => !line.endsWith(" true"));
@@ -50,7 +56,7 @@ function testRelease(root: string, erl: string[], applications: string[]): void 
   });
 
   test("every built-in is there, or is documented and says that it is not", async () => {
-    const all = await succeed([...check(erl, "list_builtins"), ...applications], { cwd });
+    const all = await succeed([...check(erl, "list_builtins"), ...APPLICATIONS], { cwd });
     assert.ok(lines(all).length > 600);
     writeFileSync(join(cwd, "builtins"), all);
     const missing = await succeed([...check(ours(root), "missing_builtins"), "builtins"], { cwd });
@@ -64,12 +70,12 @@ function testRelease(root: string, erl: string[], applications: string[]): void 
 }
 
 describe("the installed OTP", () => {
-  testRelease(findInstallation().erlangRoot, ["erl"], APPLICATIONS);
+  testRelease(findInstallation().erlangRoot, ["erl"]);
 });
 
 describe("OTP 28", { skip: !hasOtp28 && "its emulator is for Linux on x86-64" }, async () => {
   const { root, erl } = await installOtp28();
-  testRelease(root, erl, APPLICATIONS);
+  testRelease(root, erl);
 
   test("standard input and output work", async () => {
     const echo = 'io:put_chars([string:uppercase(io:get_line("")), atom_to_list(io:get_line(""))])';
@@ -84,7 +90,7 @@ describe("OTP 28", { skip: !hasOtp28 && "its emulator is for Linux on x86-64" },
     ]);
     for (const file of cases) {
       await context.test(file.replace(path(".."), ""), () => {
-        assertSame(expected.get(file)!, actual.get(file)!);
+        assertSame(comparable(expected.get(file)!), comparable(actual.get(file)!));
       });
     }
   });

@@ -147,8 +147,8 @@ fn search(
     options: &Options,
     visit: &mut dyn FnMut(Range<usize>),
 ) -> Outcome<usize> {
-    // The native BEAM does not look at the pattern when there is nothing to search.
-    if subject.is_empty() {
+    // Older releases do not look at the pattern when there is nothing to search.
+    if subject.is_empty() && !crate::release::is_at_least(27) {
         return Ok(0);
     }
     let (pattern, mut scope) = (Pattern::of(pattern)?, options.scope.clone());

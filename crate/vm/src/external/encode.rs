@@ -289,7 +289,7 @@ impl Writer {
     }
 
     fn port(&mut self, node: Term, creation: u32, id: u64) {
-        let wide = id >= 1 << 28;
+        let wide = id >= 1 << 28 || crate::release::is_at_least(26);
         self.out.push(if wide { tag::V4_PORT } else { tag::NEW_PORT });
         self.atom(node);
         self.out.extend_from_slice(&id.to_be_bytes()[if wide { 0 } else { 4 }..]);
