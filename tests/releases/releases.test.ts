@@ -1,7 +1,7 @@
 // The VM against whole releases of OTP: the installed one, and OTP 28.
 
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { fileURLToPath } from "node:url";
@@ -26,6 +26,10 @@ const cases = [
 
 const cwd = temporaryFolder();
 await succeed(["erlc", "-W0", path("release_checks.erl"), ...cases], { cwd });
+
+// The wheel has no compiler, so both sides borrow the installed one.
+const compiler = await succeed(["elixir", "--eval", "IO.write(:code.lib_dir(:compiler))"]);
+cpSync(join(compiler, "ebin"), cwd, { recursive: true });
 
 const ours = (root: string) => [
   ...[process.execPath, "--import", import.meta.resolve("tsx"), path("erl.ts"), root],

@@ -23,13 +23,15 @@ check(Size) ->
     Shrunk = lists:foldl(fun maps:remove/2, maps:merge(maps:from_keys(Extra, x), Whole), Extra),
     Twice = maps:from_list([{Key, stale} || {Key, _} <- Pairs] ++ Pairs),
     Floats = maps:map(fun(_, Value) -> Value + 0.0 end, Whole),
+    IsOrdered = erlang:system_info(otp_release) =:= "25",
     io:format("~p: ~w~n", [Size, [
         [Map =:= Whole || Map <- [Grown, Shrunk, Twice, Floats]], Floats == Whole,
         [#{Map => found} =:= #{Whole => found} || Map <- [Grown, Shrunk]],
         lists:sort(walk(maps:next(maps:iterator(Shrunk)))) =:= lists:sort(Pairs),
         lists:zip(maps:keys(Grown), maps:values(Grown)) =:= maps:to_list(Grown),
         Whole#{0 => 1} < Whole#{0 => 2}, Whole#{0 => 9} < Whole#{0.0 => 1}, erlang:phash2(Shrunk),
-        [Whole || Size =< 32]]]).
+        %% From OTP 26 on, the order of atom keys is left open.
+        [maps:filter(fun(Key, _) -> IsOrdered orelse not is_atom(Key) end, Whole) || Size =< 32]]]).
 
 main() ->
     lists:foreach(fun check/1, [0, 1, 2, 8, 31, 32, 33, 34, 100, 3000]),
