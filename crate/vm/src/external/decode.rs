@@ -12,6 +12,8 @@ use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
 use smallvec::SmallVec;
 
+const ITEMS_PER_CHECK: usize = 64;
+
 /// The term at the start of the bytes, and how many of them it took. If `safe`, it may name no new atom or export.
 pub fn decode(heap: &Heap, callees: &Callees, bytes: &[u8], safe: bool) -> Outcome<(Term, usize)> {
     let mut reader = Reader { heap, callees, safe, rest: bytes };
@@ -98,7 +100,15 @@ impl<'a> Reader<'a> {
     fn term(&mut self) -> Outcome {
         let mut frames = SmallVec::<[Frame; 8]>::new();
         let mut finished = SmallVec::<[Term; 32]>::new();
+        let mut next_check = ITEMS_PER_CHECK;
         loop {
+            // A byte of input can take sixteen on the heap or on these stacks, which double as they grow.
+            if next_check == 0 {
+                usage::check_growth()?;
+                usage::check(4 * (size_of_val(&*frames) as u64 + size_of_val(&*finished) as u64))?;
+                next_check = ITEMS_PER_CHECK;
+            }
+            next_check -= 1;
             let mut term = match self.item()? {
                 Item::Whole(term) => term,
                 Item::Open(container, 0) => self.close(container, &[])?,
@@ -125,8 +135,6 @@ impl<'a> Reader<'a> {
     }
 
     fn close(&self, container: Container, children: &[Term]) -> Outcome {
-        // A byte of input can take sixteen on the heap, and compression multiplies that.
-        usage::check_growth()?;
         Ok(match container {
             Container::Tuple => self.heap.tuple(children),
             Container::Fun(callee) => self.heap.fun(callee, children),

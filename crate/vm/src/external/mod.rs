@@ -44,3 +44,24 @@ mod tag {
 const FLOAT_TEXT_BYTES: usize = 31;
 /// A VM without distribution has this name, and the creation zero.
 const THIS_NODE: crate::term::Term = atom!("nonode@nohost");
+
+#[cfg(test)]
+mod tests {
+    use super::{VERSION, decode, tag};
+    use crate::code::Callees;
+    use crate::fault::SYSTEM_LIMIT;
+    use crate::heap::{Heap, usage};
+
+    #[test]
+    fn a_term_too_large_or_too_deep_for_the_memory_limit_is_refused() {
+        usage::set_limit(1 << 20);
+        let deep = [tag::SMALL_TUPLE, 1].repeat(100_000);
+        let string = [&[tag::STRING, 4, 0][..], &[0; 1024]].concat();
+        let wide = [&[tag::LIST, 0, 0, 1, 0][..], &string.repeat(256)].concat();
+        for body in [deep, wide] {
+            let bytes = [&[VERSION][..], &body, &[tag::NIL]].concat();
+            let decoded = decode(&Heap::default(), &Callees::default(), &bytes, false);
+            assert_eq!(decoded.err(), Some(SYSTEM_LIMIT));
+        }
+    }
+}
