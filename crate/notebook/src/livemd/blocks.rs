@@ -33,6 +33,21 @@ pub fn split(text: &str) -> Vec<Block<'_>> {
     split_and_count_open_details(text).0
 }
 
+/// YAML front matter, which to CommonMark is a rule and a heading, is kept as a comment would be.
+pub fn split_file(text: &str) -> Vec<Block<'_>> {
+    let (raw, rest) = text.split_at(front_matter_length(text).unwrap_or_default());
+    let front_matter = Block { raw, offset: 0, kind: Kind::Comment(Comment::Plain) };
+    let rest = split(rest).into_iter().map(|b| Block { offset: b.offset + raw.len(), ..b });
+    std::iter::once(front_matter).chain(rest).collect()
+}
+
+fn front_matter_length(text: &str) -> Option<usize> {
+    let (yaml, rest) = text.strip_prefix("---\n")?.split_once("\n---\n")?;
+    let (key, _) = yaml.split_once(':')?;
+    let is_key = key.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-'));
+    (is_key && !yaml.contains("\n\n")).then_some(text.len() - rest.len())
+}
+
 /// To CommonMark a blank line ends an HTML block, but to Livebook an element goes on to its closing
 /// tag. Notebooks rely on that to fold a solution's code away in `<details>`, so there we follow it.
 pub fn split_and_count_open_details(text: &str) -> (Vec<Block<'_>>, usize) {
@@ -118,7 +133,7 @@ pub fn top_level(text: &str) -> Vec<(usize, usize, Tag<'_>, String)> {
     found
 }
 
-/// Several underlined lines are left as text: far more often a formula or front matter than a name.
+/// Several underlined lines are left as text: far more often a formula than a name.
 fn heading_name(raw: &str) -> Option<&str> {
     match *raw.lines().collect::<Vec<_>>() {
         [line] => Some(line.trim_start().trim_start_matches('#').trim()),

@@ -16,7 +16,7 @@ pub fn read(
 ) -> Result<(Notebook, Vec<Warning>), Unreadable> {
     let mut warnings = Vec::new();
     let text = decode(bytes, &mut warnings)?;
-    let blocks = blocks::split(&text);
+    let blocks = blocks::split_file(&text);
     let titles: Vec<_> = blocks.iter().filter(|block| is_title(block)).collect();
     let mut reader = Reader {
         text: &text,

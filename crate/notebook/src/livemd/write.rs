@@ -100,6 +100,9 @@ impl Writer<'_> {
         let is_markdown = |cell: &Cell| cell.kind == CellKind::Markdown;
         let has_content = |cell: &&Cell| !is_markdown(cell) || !is_blank(&cell.source);
         let cells: Vec<_> = section.cells.iter().filter(has_content).collect();
+        if cells.len() < section.cells.len() {
+            self.warn_once("Empty Markdown cells were left out.");
+        }
         for (at, cell) in cells.iter().enumerate() {
             if !is_markdown(cell) {
                 self.code_cell(cell);
@@ -115,7 +118,11 @@ impl Writer<'_> {
     fn markdown_cell(&mut self, cell: &Cell, before_metadata: bool) {
         let source = self.source(cell);
         let mut changes = Vec::new();
-        let text = escape::markdown(trim_blank_lines(&source), before_metadata, &mut changes);
+        let trimmed = trim_blank_lines(&source);
+        if trimmed != source {
+            self.warn_once("Blank lines at the start or end of Markdown cells were left out.");
+        }
+        let text = escape::markdown(trimmed, before_metadata, &mut changes);
         changes.dedup();
         for change in changes {
             self.warn(format!("In a Markdown cell, {change}."));
@@ -154,5 +161,12 @@ impl Writer<'_> {
 
     fn warn(&mut self, message: String) {
         self.warnings.push(Warning { line: Some(self.line), message });
+    }
+
+    /// For a change so slight and common that a warning per cell would bury the others.
+    fn warn_once(&mut self, message: &str) {
+        if !self.warnings.iter().any(|warning| warning.message == message) {
+            self.warnings.push(Warning { line: None, message: message.into() });
+        }
     }
 }

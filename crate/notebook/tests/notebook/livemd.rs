@@ -140,6 +140,12 @@ fn plain_markdown_gets_a_title_and_a_section() {
 }
 
 #[test]
+fn front_matter_stays_before_the_title() {
+    let file = "---\nlayout: post\n---\n\n# T\n\n## S\n";
+    assert_eq!((formatted(file), warnings(file)), (file.into(), vec![]));
+}
+
+#[test]
 fn several_titles_move_every_heading_down() {
     let file = "# A\n\n## B\n\n###### C\n\n# D\n";
     assert_eq!(formatted(file), "# Untitled notebook\n\n## A\n\n### B\n\n###### C\n\n## D\n");
@@ -175,6 +181,17 @@ fn a_value_that_makes_no_sense_is_a_warning_with_its_line() {
         "7: \"continue_on_error\" cannot be \"yes\" here, so it has no effect.",
     ];
     assert_eq!(warnings(file), expected);
+}
+
+#[test]
+fn leaving_out_blank_markdown_is_a_warning() {
+    for (typed, warning) in [("\nword\n", "Blank lines at"), (" ", "Empty Markdown cells")] {
+        let (_, warnings) = edited(CLEAN, |notebook| Edit::SetSource {
+            cell: notebook.sections[0].cells[0].id.clone(),
+            source: typed.into(),
+        });
+        assert!(matches!(&warnings[..], [w] if w.message.starts_with(warning)), "{warnings:?}");
+    }
 }
 
 #[test]

@@ -39,38 +39,31 @@ fn notebook(random: &mut Rng) -> Notebook {
     notebook
 }
 
-/// Each section's cells. Blank lines around Markdown are not content, nor is a cell of only those.
-fn content(notebook: &Notebook) -> Vec<Vec<Cell>> {
-    let trimmed = |cell: &Cell| {
-        let mut lines: Vec<_> = cell.source.split('\n').collect();
-        if cell.kind == CellKind::Markdown {
-            let has_text = |line: &&str| !line.trim_matches([' ', '\t', '\r']).is_empty();
-            lines.truncate(lines.iter().rposition(has_text)? + 1);
-            lines.drain(..lines.iter().position(has_text)?);
-        }
-        Some(Cell { id: String::new(), source: lines.join("\n"), ..cell.clone() })
-    };
-    notebook.sections.iter().map(|s| s.cells.iter().filter_map(trimmed).collect()).collect()
+/// Each section's cells as `keep` gives them, without their ids.
+fn cells(notebook: &Notebook, keep: fn(Cell) -> Option<Cell>) -> Vec<Vec<Cell>> {
+    let kept = |cell: &Cell| keep(Cell { id: String::new(), ..cell.clone() });
+    notebook.sections.iter().map(|s| s.cells.iter().filter_map(kept).collect()).collect()
+}
+
+/// A cell without its text, or nothing for an empty Markdown cell.
+fn shape(cell: Cell) -> Option<Cell> {
+    let is_blank = cell.source.trim_matches([' ', '\t', '\r', '\n']).is_empty();
+    (cell.kind != CellKind::Markdown || !is_blank).then(|| Cell { source: String::new(), ..cell })
 }
 
 #[test]
 fn typed_text_survives_or_the_user_is_told() {
     let mut unchanged = 0;
-    for seed in 0..10_000 {
+    for seed in 0..15_000 {
         let typed = notebook(&mut Rng::with_seed(seed));
         let (file, warnings) = write(&typed);
         let (imported, _) = read(&file);
-        let (before, after) = (content(&typed), content(&imported));
         if warnings.is_empty() {
-            assert_eq!(before, after, "seed {seed}");
+            assert_eq!(cells(&typed, Some), cells(&imported, Some), "seed {seed}");
             unchanged += 1;
         }
         // Even where text had to change, no cell is split, lost or given another's metadata.
-        let shape = |sections: Vec<Vec<Cell>>| -> Vec<Vec<Cell>> {
-            let emptied = |cell| Cell { source: String::new(), ..cell };
-            sections.into_iter().map(|cells| cells.into_iter().map(emptied).collect()).collect()
-        };
-        assert_eq!(shape(before), shape(after), "seed {seed}: {file:?}");
+        assert_eq!(cells(&typed, shape), cells(&imported, shape), "seed {seed}: {file:?}");
         assert!(imported.sections.iter().all(|section| section.parent.is_none()), "seed {seed}");
         assert_eq!(write(&imported), (file, vec![]), "seed {seed}");
     }
