@@ -157,6 +157,20 @@ test("an autosave that failed is made up for on the next visit", async () => {
   assert.match(remote, /on the train/);
 });
 
+test("an autosave says once what the format made it change", async () => {
+  const page = await fixture.tab();
+  const notices = await page.evaluate(async () => {
+    await api.create("first");
+    await api.notebook.saveTo("browser", "n.livemd", { autosave: true });
+    for (const source of ["a\rb", "a\rbc"]) {
+      api.edit(0, source);
+      await api.notebook.flush();
+    }
+    return api.notices;
+  });
+  assert.deepEqual(notices, ['"n.livemd", line 5: In a cell, carriage returns became line feeds.']);
+});
+
 test("work moves between machines through a bucket, and neither overwrites the other", async () => {
   const [home, office] = [await fixture.tab(), await fixture.tab()];
   const [atHome, atOffice] = [await addBucket(home), await addBucket(office)];

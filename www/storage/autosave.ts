@@ -44,6 +44,8 @@ export class Autosave {
   location: Location | undefined;
   readonly #task = new Task(() => this.#autosave());
   readonly #subscriptions: (() => void)[];
+  /** The warnings that the user has had. */
+  readonly #told = new Set<string>();
   #writing: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -86,6 +88,7 @@ export class Autosave {
   async saveTo(fileSystem: string, path: string, options: SaveOptions): Promise<Warning[]> {
     const location = { file_system: fileSystem, path, written_at: Date.now() };
     const warnings = await this.#write(fileSystem, path, options.overwrite ?? false);
+    for (const { message } of warnings) this.#told.add(message);
     const isCurrent = this.location?.fileSystem === fileSystem && this.location.path === path;
     if (options.autosave || isCurrent) {
       await this.store.insert(this.namespace, LOCATION, location);
@@ -118,7 +121,7 @@ export class Autosave {
     const { fileSystem, path } = location;
     try {
       const written = { written_at: Date.now() };
-      await this.#write(fileSystem, path, false);
+      this.#tell(path, await this.#write(fileSystem, path, false));
       await this.store.commit((transaction) =>
         transaction
           .expect(this.namespace, LOCATION, "path", path)
@@ -132,6 +135,15 @@ export class Autosave {
       if (!location.problem) this.controller.notify(`Could not save to "${path}". ${message}`);
       this.#show({ fileSystem, path, problem: { message, changed } });
       if (!changed) this.#task.runAfter(RETRY_MILLISECONDS);
+    }
+  }
+
+  /** Once each, and not those without a line: blank lines and stale outputs come with typing. */
+  #tell(path: string, warnings: Warning[]): void {
+    for (const { line, message } of warnings) {
+      if (line === null || this.#told.has(message)) continue;
+      this.#told.add(message);
+      this.controller.notify(`"${path}", line ${line}: ${message}`);
     }
   }
 

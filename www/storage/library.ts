@@ -87,6 +87,11 @@ export class Library implements Shelf {
     return [...summaries, ...stored];
   }
 
+  /** What a search looks through: the names of a notebook's sections and the text of its cells. */
+  text(id: string): Promise<string> {
+    return this.store.database.text(id);
+  }
+
   /** A blank notebook, or an imported one. Rejects with the reason if the file is refused. */
   async create(source?: string | Uint8Array | Blob): Promise<Imported> {
     if (source instanceof Blob) {
@@ -152,6 +157,7 @@ export class Library implements Shelf {
 
   /** Answers with the copy's id. It has the files, but no secrets and no autosave location. */
   async duplicate(id: string): Promise<string> {
+    if (this.unsaved.has(id)) throw new Error(UNSAVED);
     const copy = await this.store.database.duplicate(id);
     if (copy === undefined) throw new Error(NO_SUCH_NOTEBOOK);
     this.store.announce("library");
@@ -160,6 +166,7 @@ export class Library implements Shelf {
 
   /** Puts a notebook in the bin. */
   async remove(id: string): Promise<void> {
+    if (this.unsaved.has(id)) throw new Error(UNSAVED);
     await this.store.database.setBinned(id, true);
     this.store.announce(`content/${id}`);
   }
@@ -266,6 +273,7 @@ export class Library implements Shelf {
 }
 
 const NO_SUCH_NOTEBOOK = "There is no such notebook in this browser.";
+const UNSAVED = "The notebook has changes that could not be saved.";
 
 /** The reader's copy opens without its original. */
 function offline(): undefined {

@@ -26,7 +26,7 @@ export class Publication {
   private constructor(
     private readonly id: string,
     private readonly store: Store,
-    private readonly url: string,
+    readonly url: string,
     private original: string,
     readonly latest: string,
   ) {

@@ -116,6 +116,11 @@ export class StoredNotebook {
     return this.#closing ? undefined : this.#publication?.compare(this.document);
   }
 
+  /** Where the original was published. Unlike `published`, this compares no texts. */
+  get publishedUrl(): string | undefined {
+    return this.#publication?.url;
+  }
+
   /** Goes back to the newest original. The reader's version goes to the library's bin. */
   async revertToOriginal(): Promise<void> {
     if (!this.#publication) throw new Error("This notebook has no published original.");
@@ -176,6 +181,7 @@ export class StoredNotebook {
     await this.#autosave.close();
     if (this.saveStatus.state === "failed" && !this.shelf.problem) {
       this.shelf.unsaved.set(this.id, this.controller.release());
+      this.shelf.store.announce("library");
     }
     await this.controller.close();
   }

@@ -135,6 +135,18 @@ impl Library {
         Ok(Snapshot { id: id.into(), facts })
     }
 
+    /// What a search looks through: the names of a notebook's sections and the text of its cells.
+    pub async fn text(&self, id: &str) -> Result<String, Error> {
+        let mut text = String::new();
+        for Entity { attributes, .. } in self.all(&namespace(CONTENT, id)).await? {
+            if facts::text(&attributes, "section") != facts::BIN {
+                let [name, source] = ["name", "source"].map(|key| facts::text(&attributes, key));
+                text.extend([name, source, "\n"]);
+            }
+        }
+        Ok(text)
+    }
+
     /// Copies a notebook with its files, and answers with the copy's id.
     pub async fn duplicate(&self, id: &str) -> Result<Option<String>, Error> {
         let Some(mut head) = self.fetch(NOTEBOOKS, id).await? else { return Ok(None) };

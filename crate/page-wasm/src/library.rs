@@ -59,6 +59,10 @@ impl Database {
         Ok(Snapshot(self.0.load(id).await?))
     }
 
+    pub async fn text(&self, id: &str) -> Result<String, JsError> {
+        Ok(self.0.text(id).await?)
+    }
+
     pub async fn duplicate(&self, id: &str) -> Result<Option<String>, JsError> {
         Ok(self.0.duplicate(id).await?)
     }

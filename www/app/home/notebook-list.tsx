@@ -6,9 +6,9 @@ import { deleteForGood, moveToBin } from "../bin.ts";
 import { useLibrary } from "../library.ts";
 import { ago, counted } from "../quantities.ts";
 import { href } from "../route.ts";
-
 import { Icon, IconButton } from "../ui/icon.tsx";
 import { attempt } from "../ui/notices.tsx";
+import { useSearch } from "./search.ts";
 
 const AT_A_TIME = 30;
 
@@ -74,12 +74,8 @@ export function NotebookList({
   const [query, setQuery] = useState("");
   const [inBin, setInBin] = useState(false);
   const [limit, setLimit] = useState(AT_A_TIME);
-  const words = query.toLowerCase().split(/\s+/);
   const binned = notebooks.filter(({ binnedAt }) => binnedAt !== null).length;
-  const found = notebooks.filter(
-    ({ name, binnedAt }) =>
-      (binnedAt !== null) === inBin && words.every((word) => name.toLowerCase().includes(word)),
-  );
+  const found = useSearch(notebooks, query).filter(({ binnedAt }) => (binnedAt !== null) === inBin);
   const title = inBin ? "Bin" : "Your notebooks";
   const Item = inBin ? BinnedRow : Row;
 
@@ -108,7 +104,7 @@ export function NotebookList({
         ))}
       </ul>
       {found.length === 0 && (
-        <p class="empty">{query ? `No notebook’s name has “${query}”.` : "Nothing here."}</p>
+        <p class="empty">{query ? `No notebook has “${query}”.` : "Nothing here."}</p>
       )}
       {found.length > limit && (
         <button class="quiet accent" onClick={() => setLimit(Infinity)}>

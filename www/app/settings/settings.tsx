@@ -7,6 +7,7 @@ import { offline, offlineState } from "../offline.ts";
 import { bytes, counted } from "../quantities.ts";
 import { openDialog } from "../ui/dialog.tsx";
 import { pickFiles } from "../ui/files.tsx";
+import { notify } from "../ui/notices.tsx";
 import { useTask } from "../ui/task.tsx";
 import { FileSystems } from "./file-systems.tsx";
 import { Secrets } from "./secrets.tsx";
@@ -27,6 +28,11 @@ export function openSettings(): void {
 
 export async function exportEverything(library: Library): Promise<void> {
   saveFile(`beampad-${new Date().toISOString().slice(0, 10)}.json`, await library.exportAll());
+  if (library.unsaved.size > 0) {
+    const message =
+      "The backup lacks the changes that could not be saved. Open their notebook and download it.";
+    notify(message, { error: true });
+  }
 }
 
 function Appearance(): JSX.Element {

@@ -115,7 +115,9 @@ export class S3FileSystem implements FileSystem {
     const response = await this.#send("GET", `?${search}`);
     if (!response.ok) throw await failure(response, "/");
     const page = await xmlOf(response);
-    if (page.documentElement.localName === "ListBucketResult") return page;
+    // The parser keeps what came before an error, which would pass for a shorter listing.
+    const isWhole = !page.querySelector("parsererror");
+    if (isWhole && page.documentElement.localName === "ListBucketResult") return page;
     throw new Error(`${this.bucket.bucketUrl} does not answer as an S3 bucket does.`);
   }
 
