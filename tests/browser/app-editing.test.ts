@@ -139,6 +139,43 @@ test("Markdown has tables, tasks, code, mathematics, diagrams and attached image
   await eventually(() => isDrawn(/^A square/), true);
 });
 
+test("an image that is dropped or pasted on a Markdown cell is attached and shown", async () => {
+  const page = await open(notebookOf("md:Look:"));
+  const cell = page.getByRole("group", { name: "Markdown cell" });
+  const dataTransfer = await page.evaluateHandle(() => {
+    const transfer = new DataTransfer();
+    const svg = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>';
+    transfer.items.add(new File([svg], "a (b) #1.svg", { type: "image/svg+xml" }));
+    return transfer;
+  });
+  const widths = () =>
+    cell
+      .locator(".prose img")
+      .evaluateAll((images: HTMLImageElement[]) => images.map((image) => image.naturalWidth));
+  await cell.getByText("Look:").dispatchEvent("drop", { dataTransfer });
+  await eventually(widths, [9]);
+
+  await cell.getByText("Look:").dblclick();
+  await cell.getByRole("textbox").evaluate((editor, clipboardData) => {
+    const options = { clipboardData, bubbles: true, cancelable: true };
+    editor.dispatchEvent(new ClipboardEvent("paste", options));
+  }, dataTransfer);
+  await eventually(widths, [9, 9]);
+  await button(page, "Files").click();
+  await button(page, "Actions for a (b) #1-2.svg").waitFor();
+});
+
+test("the selected cell takes the focus if what opened a dialog is gone when it closes", async () => {
+  const page = await open(notebookOf(":one", ":two"));
+  await press(page, "j", "j", "j", "d", "d");
+  const undo = button(page, "Undo");
+  await undo.press("?");
+  await page.getByRole("dialog").waitFor();
+  await page.getByText("Undo").evaluate((element) => element.remove());
+  await press(page, "Escape");
+  await codeCells(page).and(page.locator(":focus")).waitFor();
+});
+
 test("a long notebook has editors only near the window", async () => {
   const page = await open(
     notebookOf(...Array.from({ length: 200 }, (_, index) => `cell_${index}`)),
@@ -151,9 +188,9 @@ test("a long notebook has editors only near the window", async () => {
 
 test("nothing overflows at phone width, and the outline opens over the page", async () => {
   const long = "a_very_long_name_".repeat(12);
-  const page = await open(notebookOf(long, `md:${long}`, `md:## ${long}`), {
-    viewport: { width: 360, height: 640 },
-  });
+  const page = await open(notebookOf(long, `md:${long}`, `md:## ${long}`));
+  await page.setViewportSize({ width: 360, height: 640 });
+  await page.getByRole("navigation").waitFor({ state: "detached" });
   await codeCells(page).first().getByRole("textbox").click();
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   await button(page, "Sidebar").click();

@@ -65,7 +65,7 @@ test("Elixir and Erlang cells run, stop, and are there after a reload", async ()
     .getByText(/^Running \d+\.\d s$/)
     .waitFor();
   await button(cell(2), "Stop").click();
-  await hasStatus(cell(2), "error");
+  await cell(2).getByText("Stopped", { exact: true }).waitFor();
 
   await replaceSource(cell(2), "{Total, gen_server:call(Counter, {add, 1})}.");
   await page.keyboard.press("Control+Enter");
@@ -135,6 +135,22 @@ test("cells show that they are edited or stale, and a restart makes them fresh",
   await button(page, "Restart runtime").click();
   await button(page, "Restart").click();
   await eventually(statuses, ["fresh", "fresh", "fresh"]);
+});
+
+test("a branch runs beside the main flow", async () => {
+  const page = await fixture.open();
+  await importNotebook(
+    page,
+    notebookOf(
+      "main = self()",
+      'md:<!-- livebook:{"branch_parent_index":0} -->\n\n## Branch',
+      "send(main, {:hello, self()}); receive do: (answer -> answer)",
+      "md:## Main",
+      "receive do: ({:hello, branch} -> send(branch, :both_were_running))",
+    ),
+  );
+  await evaluateAll(page);
+  await outputOf(codeCells(page).nth(1)).getByText(":both_were_running").waitFor();
 });
 
 test("doctests are marked by line, and a refused module leads to the cell that owns it", async () => {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import { test } from "node:test";
 import type { Page } from "playwright-core";
 import {
@@ -36,6 +37,8 @@ test("notebooks are searched, duplicated, binned, restored and backed up", async
     await importNotebook(page, named(name));
     await goHome(page);
   }
+  await page.getByRole("searchbox").fill("first :ONE pea");
+  await eventually(() => listed(page), ["Pears"]);
   await page.getByRole("searchbox").fill("app");
   await eventually(() => listed(page), ["Apples"]);
   await button(page, "Duplicate Apples").click();
@@ -200,6 +203,43 @@ test("a reader's copy of a published notebook is marked, and can go back to the 
 
   await page.goto(`${fixture.site.url}#/published/../other.livemd`);
   await page.getByText("This link points outside the site").waitFor();
+});
+
+test("links lead to headings, and to the site's other notebooks", async () => {
+  const links = "md:[down](#caf%C3%A9:-part-2) [next](../b%20c.livemd#top)";
+  const filler = Array<string>(30).fill(":filler");
+  fixture.site.files.set("in/a.livemd", notebookOf(links, ...filler, "md:## Café: Part 2"));
+  fixture.site.files.set("b c.livemd", named("Next"));
+  const page = await open("#/published/in/a.livemd");
+  const [next] = await Promise.all([
+    page.context().waitForEvent("page"),
+    page.getByRole("link", { name: "next" }).click(),
+  ]);
+  assert.equal(await title(next), "Next");
+
+  await page.getByRole("link", { name: "down" }).click();
+  const isInView = (heading: Element) => heading.getBoundingClientRect().bottom < innerHeight;
+  await eventually(() => page.getByRole("heading", { name: "Café" }).evaluate(isInView), true);
+});
+
+test("a notebook that found no room cannot go to the bin, but can be deleted for good", async () => {
+  const page = await open();
+  // Chromium remembers an origin's room from its first write, so this needs one that is new.
+  const url = fixture.site.url.replace("127.0.0.1", "localhost");
+  const session = await page.context().newCDPSession(page);
+  const quota = { origin: new URL(url).origin, quotaSize: 200_000 };
+  await session.send("Storage.overrideQuotaForOrigin", quota);
+  await page.goto(url);
+  await importNotebook(
+    page,
+    notebookOf(randomBytes(200_000).toString("hex").replace(/.{80}/g, "$&\n")),
+  );
+  await page.getByText("Not saved", { exact: true }).waitFor();
+  await goHome(page);
+  await button(page, "Delete Test").click();
+  await button(page, "Delete for good").click();
+  await page.getByRole("link", { name: "Open it" }).waitFor({ state: "detached" });
+  await eventually(() => listed(page), []);
 });
 
 test("without IndexedDB there is a lasting warning and a download, and editing goes on", async () => {

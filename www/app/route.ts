@@ -25,13 +25,23 @@ export function navigate(to: Route, { replace = false } = {}): void {
   else location.hash = href(to);
 }
 
+const SITE = new URL(".", location.href).href;
+
 /** The address of a published notebook. A link can name only a file of this site. */
 export function publishedUrl(path: string): string {
-  const site = new URL(".", location.href).href;
-  const url = new URL(path, site).href;
-  if (!url.startsWith(site))
+  const url = new URL(path, SITE).href;
+  if (!url.startsWith(SITE))
     throw new Error(
       "This link points outside the site. Use Import to open a notebook from elsewhere.",
     );
   return url;
+}
+
+/** Where the app shows the notebook that a published one links to, if that is on this site too. */
+export function linkedNotebook(link: string, from: string): string | undefined {
+  if (link.startsWith("#") || !URL.canParse(link, from)) return undefined;
+  const { origin, pathname } = new URL(link, from);
+  const url = origin + pathname;
+  if (!url.startsWith(SITE) || !url.endsWith(".livemd")) return undefined;
+  return href({ page: "published", target: url.slice(SITE.length) });
 }

@@ -16,6 +16,8 @@ export interface CellRun {
   /** Set once it has ended. */
   readonly milliseconds?: number;
   readonly result?: EvaluationResult;
+  /** Why it failed. */
+  readonly cause?: Evaluated["cause"];
 }
 
 // A process that a cell started can print for ever. Past these limits the oldest output goes.
@@ -44,17 +46,18 @@ export function withDoctest(run: CellRun, doctest: Doctest): CellRun {
 
 type Ending = Pick<
   Evaluated,
-  "status" | "result" | "error" | "output" | "markers" | "milliseconds"
+  "status" | "result" | "error" | "cause" | "output" | "markers" | "milliseconds"
 >;
 
 export function endRun(run: CellRun, ending: Ending): CellRun {
-  const { status, result, error, output, markers, milliseconds } = ending;
+  const { status, result, error, cause, output, markers, milliseconds } = ending;
   const streams = run.outputs.map((output) => (output.type === "stream" ? output.text : ""));
   const stdout = withoutColours(streams.join(""));
   return {
     ...(output ? withOutput(run, output) : run),
     doctests: run.doctests.filter((doctest) => doctest.status !== "running"),
     prompt: undefined,
+    cause,
     markers,
     milliseconds,
     result: { status, stdout, result, error },
@@ -65,7 +68,15 @@ export function endRun(run: CellRun, ending: Ending): CellRun {
 export function abortRun(run: CellRun, error: string): CellRun {
   const milliseconds = Date.now() - run.startedAt;
   const output = { type: "error", text: error } as const;
-  return endRun(run, { status: "error", result: null, error, output, markers: [], milliseconds });
+  return endRun(run, {
+    status: "error",
+    result: null,
+    error,
+    cause: "killed",
+    output,
+    markers: [],
+    milliseconds,
+  });
 }
 
 /** The outputs that .livemd has a form for. */

@@ -7,10 +7,12 @@ import { h, render } from "preact";
 import { highlight } from "../editor/highlight.ts";
 import { dataUrl } from "./bytes.ts";
 import { Diagram } from "./diagram.tsx";
+import { placeLink, type OwnAddress } from "./links.ts";
 
 export interface MarkdownOptions {
   /** Reads an attached file, for `![](files/name)`. */
   readFile?(name: string): Promise<Uint8Array | undefined>;
+  ownAddress?: OwnAddress;
 }
 
 const ALLOWED_TAGS =
@@ -77,7 +79,7 @@ export function renderMarkdown(
 
   // The fragment's document is inert: no image is asked for until it joins ours.
   all<HTMLImageElement>("img").forEach((image) => placeImage(image, options));
-  all("a[href]").forEach(openApart);
+  all("a[href]").forEach((link) => placeLink(link, options.ownAddress));
   all("[data-task]").forEach(placeCheckbox);
   all("pre > code[data-language]").forEach(placeCode);
   all("pre, table").forEach((scrollable) => (scrollable.tabIndex = 0));
@@ -88,11 +90,6 @@ export function renderMarkdown(
   // If KaTeX cannot be fetched, the formulas stay readable as their source.
   if (formulas.length > 0)
     import("./math.ts").then(({ typeset }) => typeset(formulas), console.warn);
-}
-
-function openApart(link: HTMLElement): void {
-  link.setAttribute("target", "_blank");
-  link.setAttribute("rel", "noopener noreferrer");
 }
 
 function placeCheckbox(task: HTMLElement): void {

@@ -29,6 +29,12 @@ const EXPLANATIONS: Partial<Record<Status, string>> = {
   stale: "Something that this cell uses has changed.",
 };
 
+function label(status: Status, run: CellRun | undefined): string {
+  if (status === "error" && run?.cause === "interrupted") return "Stopped";
+  if (status === "error" && run?.cause === "kino_interrupt") return "Interrupted";
+  return status.charAt(0).toUpperCase() + status.slice(1);
+}
+
 export function CellStatus({
   cell,
   run,
@@ -41,7 +47,7 @@ export function CellStatus({
   return (
     <span class={`status ${status}`} title={EXPLANATIONS[status]}>
       <span class="dot" />
-      {status.charAt(0).toUpperCase() + status.slice(1)}
+      {label(status, run)}
       {status === "running" && run && (
         <span class="time">
           {" "}

@@ -14,7 +14,7 @@ import { Cell, Section } from "./section.tsx";
 import { shortcutHandler } from "./shortcuts.tsx";
 import { Sidebar } from "./sidebar/sidebar.tsx";
 import { TopBar } from "./top-bar.tsx";
-import { useWorkspace, type Workspace } from "./workspace.ts";
+import { useWorkspace, WIDE, type Workspace } from "./workspace.ts";
 
 function onDrop(library: Library, workspace: Workspace, files: File[], target: Element): void {
   const markdownCell = target.closest<HTMLElement>(".cell.markdown")?.dataset.stop;
@@ -60,6 +60,17 @@ export function NotebookPage(): JSX.Element {
     const listening = new AbortController();
     const { signal } = listening;
     document.addEventListener("keydown", shortcutHandler(workspace), { signal });
+    // In a narrow window the sidebar would cover the notebook.
+    WIDE.addEventListener("change", () => WIDE.matches || (workspace.panel.value = null), {
+      signal,
+    });
+    // A dialog gives the focus back to what had it, which may be gone by then.
+    const keepFocus = (): void => {
+      const selected = workspace.selected.peek();
+      const isLost = document.activeElement?.matches("body, dialog:not([open]) *");
+      if (selected && isLost) workspace.focus(selected);
+    };
+    document.addEventListener("close", keepFocus, { signal, capture: true });
     const warnOfUnsaved = (event: Event): void => {
       if (workspace.stored.saveStatus.state !== "saved") event.preventDefault();
     };

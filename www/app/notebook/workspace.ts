@@ -19,6 +19,7 @@ import type { RuntimeEvent } from "../../runtime/protocol.ts";
 import type { AttachedFile } from "../../storage/notebook-files.ts";
 import type { StoredNotebook } from "../../storage/stored-notebook.ts";
 import { offline, offlineState } from "../offline.ts";
+import { linkedNotebook } from "../route.ts";
 import { announce, notify } from "../ui/notices.tsx";
 
 export type Panel = "outline" | "files" | "secrets" | "runtime" | "bin";
@@ -49,7 +50,11 @@ export class Workspace {
   readonly focusRequest = signal<FocusRequest | null>(null);
   readonly panel = signal<Panel | null>(WIDE.matches ? "outline" : null);
   readonly attachments = signal<readonly AttachedFile[]>([]);
-  readonly markdown: MarkdownOptions = { readFile: (name) => this.stored.files.read(name) };
+  readonly markdown: MarkdownOptions = {
+    readFile: (name) => this.stored.files.read(name),
+    ownAddress: (link) =>
+      this.stored.publishedUrl && linkedNotebook(link, this.stored.publishedUrl),
+  };
 
   readonly #cells = new Map<string, Signal<CellView>>();
   readonly #runs = new Map<string, Signal<CellRun | undefined>>();
