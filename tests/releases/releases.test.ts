@@ -16,8 +16,8 @@ const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.u
 const lines = (text: string) => text.split("\n").filter(Boolean);
 
 const APPLICATIONS = ["erts", "kernel", "stdlib", "compiler", "eunit", "syntax_tools", "xmerl"];
-/** The first needs an application that the wheel lacks. The others show where PCRE2 differs from PCRE. */
-const BEYOND_OTP_28 = /pack_headers|regex_calls|regex_property/;
+/** The first needs an application that the wheel lacks. The others print PCRE's errors, which PCRE2 words anew. */
+const BEYOND_OTP_28 = /pack_headers|regex_calls|regex_errors/;
 
 const cases = [
   ...findCases().map((name) => path(`../differential/${name}`)),

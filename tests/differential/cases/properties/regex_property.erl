@@ -1,10 +1,11 @@
-%% Generated patterns on generated subjects, and random syntax with the errors that it gives.
+%% Generated patterns on generated subjects, after those whose meaning changed with PCRE2.
 -module(regex_property).
 -include("generators.hrl").
 
 main() ->
-    for_all(1200, fun matching/0),
-    for_all(1500, fun syntax/0).
+    Changed = [{"^((.)(?1)\\2|.?)$", "ababa"}, {"a{,2}b{ 1, 2 }", "abb a{,2}b{ 1, 2 }"}, {[$a, 0, $b], "a"}, {"(?i)\\p{Lu}", "aB"}],
+    [io:format("~w~n", [re:run(Subject, Pattern)]) || {Pattern, Subject} <- Changed],
+    for_all(1200, fun matching/0).
 
 single() ->
     one_of(["a", "a", "b", "b", "c", "A", "é", "σ", "ab", ".", ".", "\\n", " ", "\\d", "\\w", "\\W", "\\s", "\\S", "\\h", "\\v",
@@ -48,15 +49,6 @@ matching() ->
     Subjects = [Subject() || _ <- lists:seq(1, 4)],
     {[list_to_atom(Part) || Part <- parts(binary_to_list(Source))], CompileOptions, RunOptions,
      [{binary_to_atom(Text), attempt(fun() -> re:run(Text, Regex, RunOptions) end)} || Text <- Subjects]}.
-
-syntax() ->
-    Pieces = ["(", "(", ")", ")", ")", "[", "]", "]", "^", "-", "a", "b", "1", "0", "9", "|", "*", "+", "?", "{", "}", ",", "{2}",
-              "(?", "(?:", "(?<n>", "(?=", "(?<=", "(?#", "(?x)", "#", " ", "\\", "\\Q", "\\E", "\\d", "\\x", "\\1", "[:alpha:]"],
-    Source = lists:append(up_to(7, fun() -> one_of(Pieces) end)),
-    case re:compile(Source) of
-        {ok, Regex} -> {list_to_atom(Source), re:run("ab1-a{2},] #\x01aa09", Regex)};
-        {error, {Message, Offset}} -> {list_to_atom(Source), list_to_atom(Message), Offset}
-    end.
 
 %% Atoms print as text under ~w, but hold only so much.
 parts(Text) when length(Text) =< 255 -> [Text];
