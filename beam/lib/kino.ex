@@ -28,7 +28,7 @@ defmodule Kino do
   def output(term) do
     case Kino.Render.to_livebook(term) do
       %{type: type} = output when is_atom(type) ->
-        output
+        Beampad.Host.check!(output)
 
       other ->
         raise ArgumentError,
@@ -169,14 +169,17 @@ defmodule Kino do
     animate(source, nil, fn item, nil -> {:cont, fun.(item), nil} end)
   end
 
-  @doc "Like `animate/2`, with a state."
+  @doc "Like `animate/2`, with a state. As in older notebooks, `fun` may take the state alone."
   @spec animate(
           Enumerable.t() | pos_integer(),
           state,
-          (term(), state -> {:cont, term(), state} | :halt)
-        ) ::
-          nothing()
-        when state: term()
+          (term(), state -> step) | (state -> step)
+        ) :: nothing()
+        when state: term(), step: {:cont, term(), state} | :halt
+  def animate(source, state, fun) when is_function(fun, 1) do
+    animate(source, state, fn _item, state -> fun.(state) end)
+  end
+
   def animate(source, state, fun) when is_function(fun, 2) do
     frame = render(Kino.Frame.new())
 

@@ -32,6 +32,14 @@ defmodule Beampad.KinoTest do
                output(~s|import Kino.Shorts; tabs(A: grid([1, text("x")], columns: 2))|)
     end
 
+    test "fail in their cell if they hold what the host cannot decode" do
+      assert output("Kino.Layout.grid([1, 2], columns: {1, 2.5})").columns == [1, 2.5]
+
+      for gap <- ["{1}", "self()", "[1 | 2]", "<<1::1>>", "2 ** 3000", "%{{} => 1}"] do
+        assert elixir("Kino.Layout.grid([], gap: #{gap})").error =~ "an output cannot hold"
+      end
+    end
+
     test "can be given to a struct by the Kino.Render protocol" do
       elixir("""
       defmodule Note, do: defstruct([:text])
@@ -106,6 +114,9 @@ defmodule Beampad.KinoTest do
       )
 
     assert_receive %{type: :frame, id: ^id, outputs: [%{text: "n1"}]}
+
+    elixir(~s|Kino.animate(1, "old", fn nil -> :halt; s -> {:cont, Kino.Text.new(s), nil} end)|)
+    assert_receive %{type: :frame, outputs: [%{text: "old"}]}
   end
 
   describe "inputs" do

@@ -79,7 +79,7 @@ function view(output: Output, host: OutputHost): JSX.Element {
         <div
           class={`bp-grid ${output.boxed ? "bp-boxed" : ""}`}
           style={{
-            gridTemplateColumns: `repeat(${output.columns}, minmax(0, 1fr))`,
+            gridTemplateColumns: tracks(output.columns),
             gap: `${output.gap}px`,
           }}
         >
@@ -173,4 +173,11 @@ function Tabs({ output, host }: OutputProps<"tabs">): JSX.Element {
       </div>
     </div>
   );
+}
+
+/** From a number of equal columns, or from their relative widths. */
+function tracks(columns: number | number[]): string {
+  return Array.isArray(columns)
+    ? columns.map((width) => `minmax(0, ${width}fr)`).join(" ")
+    : `repeat(${columns}, minmax(0, 1fr))`;
 }

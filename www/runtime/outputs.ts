@@ -14,7 +14,7 @@ export type Output =
   | { type: "table"; id: string; name: string; columns: string[]; sortable: boolean; page: Page }
   | { type: "download"; id: string; filename: string; label: string }
   | { type: "vega_lite"; id: string; spec: string }
-  | { type: "grid"; columns: number; gap: number; boxed: boolean; outputs: Output[] }
+  | { type: "grid"; columns: number | number[]; gap: number; boxed: boolean; outputs: Output[] }
   | { type: "tabs"; labels: string[]; outputs: Output[] }
   | { type: "frame"; id: string; placeholder: boolean; outputs: Output[] }
   | Input

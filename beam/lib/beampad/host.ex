@@ -17,6 +17,20 @@ defmodule Beampad.Host do
     :ok
   end
 
+  @doc "Returns data that a cell had a hand in, or raises if the host could not decode it."
+  @spec check!(data) :: data when data: var
+  def check!(data) do
+    check(data)
+    data
+  end
+
+  defp check(data) when is_atom(data) or is_binary(data) or data == [], do: :ok
+  defp check(number) when is_number(number) and abs(number) <= 1.7976931348623157e308, do: :ok
+  defp check({:bytes, bytes}) when is_binary(bytes), do: :ok
+  defp check(%{} = map), do: check(Map.keys(map) ++ Map.values(map))
+  defp check([head | tail]) when is_list(tail), do: with(:ok <- check(head), do: check(tail))
+  defp check(other), do: raise(ArgumentError, "an output cannot hold #{inspect(other)}")
+
   @doc "Answers a request with what `fun` returns, from a process of its own."
   @spec reply_later(integer(), (() -> term())) :: :ok
   def reply_later(request, fun) do
@@ -34,7 +48,7 @@ defmodule Beampad.Host do
   end
 
   defp send_reply(request, fun) do
-    reply(request, fun.(), nil)
+    reply(request, check!(fun.()), nil)
   catch
     kind, reason -> reply(request, nil, Exception.format_banner(kind, reason, __STACKTRACE__))
   end

@@ -62,10 +62,11 @@ defmodule Beampad.Packages do
 
   defp absent_module(error) do
     pattern =
-      ~r/module :?([\w.]+) is not (?:available\)|loaded)|cannot expand struct ([\w.]+)|undefined function '?(?:Elixir\.)?([\w.]+)'?:/
+      ~r/module :?([\w.]+) is not (?:available\)|loaded)|cannot expand struct ([\w.]*\w)|undefined function '?(?:Elixir\.)?([\w.]+)'?:/
 
     with [_ | groups] <- Regex.run(pattern, error),
          module = List.last(groups),
+         false <- String.starts_with?(module, "Kino.JS"),
          false <- Enum.any?([:"#{module}", Module.concat([module])], &Code.ensure_loaded?/1),
          do: module
   end
