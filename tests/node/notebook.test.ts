@@ -93,7 +93,9 @@ test("a module belongs to its cell", async () => {
   assert.equal(await value(probe), "false");
   notebook.edit(owner, define);
   await notebook.evaluate(owner);
+  await notebook.evaluate(rival);
   notebook.remove(owner);
+  assert.equal(notebook.cell(rival).state, "stale");
   assert.equal(await value(probe), "false");
   assert.equal((await notebook.evaluate(rival)).status, "ok");
 });

@@ -8,7 +8,7 @@ defmodule Beampad.Modules do
   """
 
   alias Beampad.IO.CellIO
-  alias Beampad.Job
+  alias Beampad.{Job, Trace}
 
   # Rows of this table are `{module, cell, entry}`. `previous` is the `{cell, entry}` that the
   # running evaluation is replacing.
@@ -49,6 +49,8 @@ defmodule Beampad.Modules do
           :ets.insert(__MODULE__, {module, cell, %{@entry | previous: {owner, entry}}})
           :ok
         else
+          # So that the cell goes stale when the owner is deleted.
+          Trace.use({:module, module})
           {:error, "is already defined in another cell (#{owner}); edit or delete that one"}
         end
 
