@@ -55,7 +55,7 @@ test("a secret reaches only a notebook that was granted it, and no export or sto
     const id = await api.create('System.get_env("LB_TOKEN")');
     const { controller } = api.notebook;
     controller.apply({ type: "setPersistOutputs", value: true });
-    await library.secrets.set("TOKEN", "hunter2-secret");
+    await library.secrets.set("TOKEN", "hunter2#{secret");
     const results = [(await api.evaluate(0)).result];
     await api.notebook.grantSecret("TOKEN", true);
     results.push((await api.evaluate(0)).result);
@@ -81,7 +81,7 @@ test("a secret reaches only a notebook that was granted it, and no export or sto
     const badName = await api.failure(library.secrets.set("A B", "x"));
     return { results, exports, granted, badName, extractable: key.result.extractable };
   });
-  assert.deepEqual(seen.results, ["nil", '"hunter2-secret"', "nil"]);
+  assert.deepEqual(seen.results, ["nil", '"hunter2\\#{secret"', "nil"]);
   assert.deepEqual(seen.granted, [["TOKEN"], []]);
   assert.match(seen.exports[0]!, /"\[secret\]"/);
   for (const text of seen.exports) assert.doesNotMatch(text, /hunter2/);

@@ -48,11 +48,11 @@ export class Grants {
   }
 
   redact(text: string): string {
-    // An inspected string has its quotes and backslashes escaped.
-    const forms = [...this.#revealed].flatMap((value) => [
-      JSON.stringify(value).slice(1, -1),
-      value,
-    ]);
+    // An inspected string has its quotes and backslashes escaped, and in Elixir `#{` too.
+    const forms = [...this.#revealed].flatMap((value) => {
+      const escaped = JSON.stringify(value).slice(1, -1);
+      return [value, escaped, escaped.replaceAll("#{", "\\#{")];
+    });
     forms.sort((a, b) => b.length - a.length);
     return forms.reduce((rest, form) => rest.replaceAll(form, "[secret]"), text);
   }
