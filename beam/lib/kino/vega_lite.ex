@@ -37,7 +37,7 @@ defmodule Kino.VegaLite do
     rows = Enum.map(rows, &JSON.encode(Map.new(&1)))
     window = options[:window]
 
-    unless window == nil or (is_integer(window) and window >= 0) do
+    unless window == nil or window in 0..0xFFFFFFFF do
       raise ArgumentError, "expected :window to be a number of rows, got: #{inspect(window)}"
     end
 
