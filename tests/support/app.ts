@@ -29,9 +29,8 @@ export function sources(page: Page): Promise<string[]> {
   return codeCells(page).evaluateAll((cells) =>
     cells.map((cell) => {
       const lines = [...cell.querySelectorAll(".cm-line")].map((line) => line.textContent);
-      return lines.length > 0
-        ? lines.join("\n")
-        : cell.querySelector("pre")!.textContent.slice(0, -1);
+      // An editor may not have drawn its lines yet.
+      return cell.querySelector("pre.editor")?.textContent.slice(0, -1) ?? lines.join("\n");
     }),
   );
 }
