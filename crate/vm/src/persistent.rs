@@ -1,6 +1,6 @@
 //! Persistent terms. Each is a literal, so reading one copies nothing.
 
-use crate::heap::{Owned, WORD};
+use crate::heap::{Owned, WORD, usage};
 use crate::term::{ExactKey, Term};
 use rustc_hash::FxHashMap;
 
@@ -19,13 +19,14 @@ impl Terms {
     pub fn insert(&mut self, entry: Owned) -> Option<Owned> {
         let key = entry.term().as_tuple()?[0];
         let old = self.remove(key);
+        usage::mark_lasting(entry.words() * WORD);
         self.0.insert(ExactKey(key), entry);
         old
     }
 
     #[must_use]
     pub fn remove(&mut self, key: Term) -> Option<Owned> {
-        self.0.remove(&ExactKey(key))
+        self.0.remove(&ExactKey(key)).inspect(|old| usage::unmark_lasting(old.words() * WORD))
     }
 
     pub fn entries(&self) -> impl ExactSizeIterator<Item = Term> {
@@ -33,6 +34,7 @@ impl Terms {
     }
 
     pub fn into_entries(self) -> impl Iterator<Item = Owned> {
+        usage::unmark_lasting(self.bytes());
         self.0.into_values()
     }
 

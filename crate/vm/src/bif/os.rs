@@ -2,7 +2,8 @@
 
 use super::Registry;
 use crate::Vm;
-use crate::fault::{Fault, Outcome, require};
+use crate::fault::{Fault, Outcome, SYSTEM_LIMIT, require};
+use crate::heap::usage;
 use crate::term::{Atom, Term};
 
 pub fn register(bifs: &mut Registry) {
@@ -34,7 +35,11 @@ fn get(vm: &mut Vm, key: Term) -> Outcome {
 }
 
 fn put(vm: &mut Vm, key: Term, value: Term) -> Outcome<bool> {
-    vm.environment.set(&name(key)?, &text_without(value, b"\0")?);
+    let (key, value) = (name(key)?, text_without(value, b"\0")?);
+    if !usage::has_lasting_room(key.len() + value.len()) {
+        return Err(SYSTEM_LIMIT);
+    }
+    vm.environment.set(&key, &value);
     Ok(true)
 }
 

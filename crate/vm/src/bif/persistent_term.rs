@@ -2,8 +2,8 @@
 
 use super::Registry;
 use crate::Vm;
-use crate::fault::{BADARG, Outcome, require};
-use crate::heap::Owned;
+use crate::fault::{BADARG, Outcome, SYSTEM_LIMIT, require};
+use crate::heap::{Owned, WORD, usage};
 use crate::term::{Map, Term};
 
 pub fn register(bifs: &mut Registry) {
@@ -24,6 +24,9 @@ fn put(vm: &mut Vm, key: Term, value: Term) -> Outcome {
         return Ok(atom!("ok"));
     }
     let entry = Owned::literal(vm.build((key, value)))?;
+    if !usage::has_lasting_room(entry.words() * WORD) {
+        return Err(SYSTEM_LIMIT);
+    }
     vm.charge(entry.words() / 16);
     if let Some(old) = vm.persistent.insert(entry) {
         vm.retire(old);

@@ -58,7 +58,7 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
         atom!("sequential_tracer") => {
             heap.build((item, vm.tracing.sequence_tracer.map_or(atom!("false"), Pid::term)))
         }
-        atom!("multi_scheduling") => atom!("disabled"),
+        atom!("multi_scheduling") => atom!("enabled"),
         atom!("cpu_topology") | atom!("hipe_architecture") | atom!("modified_timing_level") => {
             atom!("undefined")
         }
@@ -115,7 +115,10 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
                 atom!("min_heap_size"),
                 atom!("fullsweep_after"),
             ];
-            heap.list(names.map(|name| (name, default(name))))
+            let size = heap.build(vm.settings.default_flags.max_heap_size.words);
+            heap.list(names.map(|name| {
+                (name, if name == atom!("max_heap_size") { size } else { default(name) })
+            }))
         }
 
         atom!("time_warp_mode") => atom!("no_time_warp"),

@@ -65,7 +65,7 @@ impl FileSystem {
     }
 
     fn create(&self, place: &Place, body: Body, now: i64) -> Result<Rc<Node>> {
-        if usage::is_over_limit() {
+        if !usage::has_lasting_room(0) {
             return fail(atom!("enospc"));
         }
         place.put(self.new_node(body, now), now)

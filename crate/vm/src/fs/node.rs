@@ -58,7 +58,7 @@ impl Node {
             Body::Directory(_) => 0o755,
             Body::Link(_) => 0o777,
         };
-        usage::claim(NODE_BYTES);
+        usage::claim_lasting(NODE_BYTES);
         Rc::new(Node {
             number,
             body,
@@ -119,7 +119,7 @@ impl Node {
     /// Replaces a file's contents, fetched or not.
     pub fn fill(&self, bytes: Vec<u8>) -> Result<()> {
         let mut contents = self.contents()?;
-        usage::claim(bytes.capacity());
+        usage::claim_lasting(bytes.capacity());
         *contents = Contents { bytes };
         self.remote.take();
         Ok(())
@@ -128,7 +128,7 @@ impl Node {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        usage::release(NODE_BYTES);
+        usage::release_lasting(NODE_BYTES);
     }
 }
 
@@ -200,7 +200,7 @@ impl Contents {
         let (size, capacity) = (size as usize, self.bytes.capacity());
         if size > capacity {
             let wanted = size.max(capacity + capacity / 4);
-            if wanted - capacity > usage::limit().saturating_sub(usage::total())
+            if !usage::has_lasting_room(wanted - capacity)
                 || self.bytes.try_reserve_exact(wanted - self.bytes.len()).is_err()
             {
                 return Err(Error::Posix(atom!("enospc")));
@@ -210,14 +210,14 @@ impl Contents {
         if size < capacity / 2 {
             self.bytes.shrink_to_fit();
         }
-        usage::claim(self.bytes.capacity());
-        usage::release(capacity);
+        usage::claim_lasting(self.bytes.capacity());
+        usage::release_lasting(capacity);
         Ok(())
     }
 }
 
 impl Drop for Contents {
     fn drop(&mut self) {
-        usage::release(self.bytes.capacity());
+        usage::release_lasting(self.bytes.capacity());
     }
 }

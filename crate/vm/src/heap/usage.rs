@@ -7,6 +7,7 @@ use std::cell::Cell;
 thread_local! {
     static TOTAL: Cell<usize> = const { Cell::new(0) };
     static SHARED: Cell<usize> = const { Cell::new(0) };
+    static LASTING: Cell<usize> = const { Cell::new(0) };
     static LIMIT: Cell<usize> = const { Cell::new(limits::DEFAULT_MEMORY) };
 }
 
@@ -28,6 +29,30 @@ pub(crate) fn claim_shared(bytes: usize) {
 pub(crate) fn release_shared(bytes: usize) {
     SHARED.set(SHARED.get() - bytes);
     release(bytes);
+}
+
+/// Notes that claimed bytes now belong to no process, so that no kill would free them.
+pub fn mark_lasting(bytes: usize) {
+    LASTING.set(LASTING.get() + bytes);
+}
+
+pub fn unmark_lasting(bytes: usize) {
+    LASTING.set(LASTING.get() - bytes);
+}
+
+/// Files, persistent terms and the environment leave a quarter of the memory, or processes would die for them.
+pub fn has_lasting_room(bytes: usize) -> bool {
+    LASTING.get().saturating_add(bytes) <= limit() - limit() / 4
+}
+
+pub fn claim_lasting(bytes: usize) {
+    claim(bytes);
+    mark_lasting(bytes);
+}
+
+pub fn release_lasting(bytes: usize) {
+    release(bytes);
+    unmark_lasting(bytes);
 }
 
 pub fn total() -> usize {

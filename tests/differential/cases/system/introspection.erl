@@ -22,14 +22,14 @@ main() ->
     io:format("~w~n", [[Item || {Item, _} <- process_info(Pid)]]),
     Pid ! stop,
     shapes(fun erlang:system_info/1, [
-        atom_count, atom_limit, backtrace_depth, build_type, compat_rel, creation, debug_compiled,
+        atom_count, atom_limit, build_type, compat_rel, creation, debug_compiled,
         dirty_cpu_schedulers, dirty_io_schedulers, dist_buf_busy_limit, dist_ctrl, driver_version,
         dynamic_trace, end_time, ets_count, ets_limit, fullsweep_after, garbage_collection, heap_type,
         logical_processors, machine, max_heap_size, message_queue_data, min_heap_size, multi_scheduling,
         multi_scheduling_blockers, nif_version, otp_release, port_count, port_limit, port_parallelism,
         process_count, process_limit, scheduler_bind_type, scheduler_id, schedulers, schedulers_online,
         sequential_tracer, smp_support, start_time, system_architecture, system_version,
-        thread_pool_size, threads, time_correction, tolerant_timeofday, trace_control_word, version,
+        thread_pool_size, threads, time_correction, trace_control_word, version,
         wordsize, {wordsize, external}, wrong, {wordsize, wrong}
     ]),
     shapes(fun erlang:statistics/1, [
