@@ -8,6 +8,7 @@ main() ->
     terms(),
     tables(),
     processes_and_flags(),
+    linked_tracing(),
     libraries(),
     syntax().
 
@@ -56,6 +57,15 @@ processes_and_flags() ->
     calls(erlang, [{process_info, [self(), Item]} || Item <- Items]),
     calls(erlang, [{link, [self(), []]}, {link, [self(), [x]]}, {system_info, [otp_release]}]),
     io:format("~w~n", [lists:member(self(), iterate(apply(erlang, processes_iterator, [])))]).
+
+%% OTP 25 does not pass the flags on.
+linked_tracing() ->
+    Self = self(),
+    Other = spawn(fun() -> receive ask -> Self ! erlang:trace_info(self(), flags) end end),
+    Linker = spawn(fun() -> receive go -> link(Other), Other ! ask end end),
+    erlang:trace(Linker, true, [set_on_link]),
+    Linker ! go,
+    receive {flags, Flags} -> io:format("~w~n", [Flags]) end.
 
 iterate(Iterator) ->
     case apply(erlang, processes_next, [Iterator]) of

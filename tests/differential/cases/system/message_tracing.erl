@@ -8,6 +8,7 @@ main() ->
     filters(),
     lives(),
     sequences(),
+    inheritance(),
     calls(erlang, [
         {trace, [self(), true, [wrong]]}, {trace, [self(), maybe_so, [send]]}, {trace, [x, true, [send]]},
         {trace, [self(), false, [all]]}, {trace_info, [self(), flags]}, {trace_info, [self(), x]},
@@ -94,3 +95,10 @@ sequences() ->
     {messages, Messages} = process_info(Self, messages),
     [io:format("~0p~n", [Message]) || Message <- lists:sort(portable(Messages))],
     seq_trace:set_system_tracer(false).
+
+inheritance() ->
+    run(servant(), fun() ->
+        seq_trace:set_token(label, inherited),
+        {_, Monitor} = spawn_monitor(fun() -> exit(seq_trace:get_token(label)) end),
+        receive {'DOWN', Monitor, _, _, Label} -> seq_trace:set_token([]), io:format("~w~n", [Label]) end
+    end).
