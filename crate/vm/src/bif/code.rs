@@ -49,7 +49,12 @@ fn prepared(code: Term) -> Outcome<&'static Module> {
 
 fn prepare_loading(vm: &mut Vm, Atom(name): Atom, file: Bytes) -> Outcome {
     vm.charge(file.len() / 64);
-    let why = match Loaded::parse(&file, &vm.callees) {
+    // A stripped module has come through a build, and checking all of OTP would double the time to boot.
+    let checked = |loaded: Loaded| match loaded.module().stripped {
+        true => Ok(loaded),
+        false => loaded.check(&vm.callees, vm.registers).map(|()| loaded),
+    };
+    let why = match Loaded::parse(&file, &vm.callees).and_then(checked) {
         Ok(loaded) if loaded.module().name == name => {
             let id = vm.new_reference();
             return Ok(vm.heap().resource(id, 0, Prepared::new(Some(loaded))));

@@ -1,7 +1,7 @@
 //! `process_info/1,2`.
 
 use super::Registry;
-use super::processes::flag;
+use super::processes::{collection_flags, flag};
 use crate::code::Op;
 use crate::fault::{BADARG, Outcome};
 use crate::heap::{Heap, WORD};
@@ -146,18 +146,8 @@ fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
         atom!("binary") => heap
             .list([&process.memory.young, &process.memory.old].into_iter().flat_map(Heap::buffers)),
         atom!("garbage_collection") => {
-            let names = [
-                atom!("max_heap_size"),
-                atom!("min_bin_vheap_size"),
-                atom!("min_heap_size"),
-                atom!("fullsweep_after"),
-            ];
-            let flags = names
-                .into_iter()
-                .filter_map(|name| Some((name, flag(heap, &process.flags, name)?)));
-            heap.list(
-                flags.chain([(atom!("minor_gcs"), heap.build(process.memory.minor_collections))]),
-            )
+            let count = (atom!("minor_gcs"), heap.build(process.memory.minor_collections));
+            heap.list(collection_flags(heap, &process.flags).chain([count]))
         }
         atom!("garbage_collection_info") => collection_info(heap, process),
         atom!("last_calls") => {

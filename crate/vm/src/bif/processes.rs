@@ -173,6 +173,16 @@ pub(super) fn flag(heap: &Heap, flags: &Flags, name: Term) -> Option<Term> {
     })
 }
 
+pub(super) fn collection_flags(heap: &Heap, flags: &Flags) -> impl Iterator<Item = (Term, Term)> {
+    let names = [
+        atom!("max_heap_size"),
+        atom!("min_bin_vheap_size"),
+        atom!("min_heap_size"),
+        atom!("fullsweep_after"),
+    ];
+    names.into_iter().filter_map(|name| Some((name, flag(heap, flags, name)?)))
+}
+
 pub(super) fn set_flag(flags: &mut Flags, name: Term, value: Term) -> Outcome<()> {
     match name {
         atom!("priority") => {

@@ -1,6 +1,6 @@
 //! `system_info/1`. The VM presents itself as a 64-bit emulator with one scheduler, of the release that it runs.
 
-use super::processes::flag;
+use super::processes::{collection_flags, flag};
 use super::{Registry, time};
 use crate::Vm;
 use crate::fault::{BADARG, Outcome};
@@ -109,15 +109,10 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
             heap.build((item, default(item)))
         }
         atom!("garbage_collection") => {
-            let names = [
-                atom!("max_heap_size"),
-                atom!("min_bin_vheap_size"),
-                atom!("min_heap_size"),
-                atom!("fullsweep_after"),
-            ];
-            let size = heap.build(vm.settings.default_flags.max_heap_size.words);
-            heap.list(names.map(|name| {
-                (name, if name == atom!("max_heap_size") { size } else { default(name) })
+            let flags = &vm.settings.default_flags;
+            let size = heap.build(flags.max_heap_size.words);
+            heap.list(collection_flags(heap, flags).map(|(name, value)| {
+                (name, if name == atom!("max_heap_size") { size } else { value })
             }))
         }
 

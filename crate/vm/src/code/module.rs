@@ -4,9 +4,10 @@ use super::chunks::{Chunks, Reader};
 use super::generic::{Argument, BAD_OPERAND};
 use super::lines::Lines;
 use super::opcode::Opcode;
-use super::{Callee, Callees, Lambda, Malformed, Op, Parsed, Pc};
+use super::{Callee, Callees, Lambda, Malformed, Op, Parsed, Pc, translate};
 use crate::compiler::Compiled;
 use crate::heap::{Heap, WORD};
+use crate::interpreter::Registers;
 use crate::sort::Sort;
 use crate::term::{Space, Term};
 use crate::{external, limits};
@@ -30,6 +31,8 @@ pub struct Module {
     /// Both in the external format.
     pub attributes: Box<[u8]>,
     pub compile_info: Box<[u8]>,
+    /// Whether it lacks the table of local functions, as the modules of a release or a pack do.
+    pub stripped: bool,
     /// Holds the decoded literals, and the constants that instructions point at.
     pub heap: Heap,
     pub(super) code: Box<[u8]>,
@@ -132,6 +135,14 @@ impl Loaded {
     pub fn module(&self) -> &'static Module {
         self.0
     }
+
+    /// Finds now the damage that would otherwise show only when a function is first called.
+    pub fn check(&self, callees: &Callees, registers: &Registers) -> Parsed<()> {
+        self.0
+            .functions
+            .iter()
+            .try_for_each(|function| translate::function(function, callees, registers).map(drop))
+    }
 }
 
 impl Drop for Loaded {
@@ -158,6 +169,7 @@ impl Module {
             lambdas: Vec::new(),
             attributes: bytes(b"Attr"),
             compile_info: bytes(b"CInf"),
+            stripped: chunks.get(b"LocT").is_none(),
             heap: Heap::new(Space::Literal),
             code: code.0.into(),
             strings: bytes(b"StrT"),

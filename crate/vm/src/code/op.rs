@@ -178,470 +178,143 @@ pub struct Construction {
 /// `live` is the number of X registers that must survive a collection after the instruction.
 #[derive(Clone, Copy)]
 #[repr(u8)]
+#[rustfmt::skip]
 pub enum Op {
     /// Stands at each entry of a compiled function. It comes first because compiled code looks for a tag of zero.
-    Compiled {
-        entry: u32,
-        replaced: &'static Op,
-    },
+    Compiled { entry: u32, replaced: &'static Op },
     /// Starts each function, and counts its calls until it is compiled.
-    Enter {
-        function: &'static Function,
-    },
+    Enter { function: &'static Function },
 
     // Entries that stand in for a function's code.
-    Decode {
-        function: &'static Function,
-    },
-    Undefined {
-        callee: &'static Callee,
-    },
-    Builtin {
-        callee: &'static Callee,
-    },
+    Decode { function: &'static Function },
+    Undefined { callee: &'static Callee },
+    Builtin { callee: &'static Callee },
     /// Where a process's first function returns to.
     Finish,
 
-    Call {
-        arity: u8,
-        entry: Entry,
-    },
-    TailCall {
-        arity: u8,
-        frame: u16,
-        entry: Entry,
-    },
-    CallBuiltin {
-        callee: &'static Callee,
-    },
-    CallFun {
-        arity: u8,
-        fun: Operand,
-    },
-    TailCallFun {
-        arity: u8,
-        frame: u16,
-        fun: Operand,
-    },
+    Call { arity: u8, entry: Entry },
+    TailCall { arity: u8, frame: u16, entry: Entry },
+    CallBuiltin { callee: &'static Callee },
+    CallFun { arity: u8, fun: Operand },
+    TailCallFun { arity: u8, frame: u16, fun: Operand },
     /// The module and the function follow the arguments.
-    Apply {
-        arity: u8,
-    },
-    TailApply {
-        arity: u8,
-        frame: u16,
-    },
+    Apply { arity: u8 },
+    TailApply { arity: u8, frame: u16 },
     Return,
-    Allocate {
-        frame: u16,
-    },
-    Deallocate {
-        frame: u16,
-    },
+    Allocate { frame: u16 },
+    Deallocate { frame: u16 },
     /// The usual place for a collection.
-    TestHeap {
-        live: u16,
-        words: u32,
-    },
+    TestHeap { live: u16, words: u32 },
 
-    Move {
-        src: Operand,
-        dst: Operand,
-    },
-    Swap {
-        a: Operand,
-        b: Operand,
-    },
-    Clear {
-        slots: &'static [Slot],
-    },
-    GetList {
-        list: Operand,
-        head: Operand,
-        tail: Operand,
-    },
-    GetHead {
-        list: Operand,
-        dst: Operand,
-    },
-    GetTail {
-        list: Operand,
-        dst: Operand,
-    },
-    GetElement {
-        tuple: Operand,
-        index: u32,
-        dst: Operand,
-    },
+    Move { src: Operand, dst: Operand },
+    Swap { a: Operand, b: Operand },
+    Clear { slots: &'static [Slot] },
+    GetList { list: Operand, head: Operand, tail: Operand },
+    GetHead { list: Operand, dst: Operand },
+    GetTail { list: Operand, dst: Operand },
+    GetElement { tuple: Operand, index: u32, dst: Operand },
     /// Only ever on a tuple that `setelement/3` has just made.
-    SetElement {
-        tuple: Operand,
-        index: u32,
-        value: Operand,
-    },
-    PutList {
-        head: Operand,
-        tail: Operand,
-        dst: Operand,
-    },
-    PutTuple {
-        dst: Operand,
-        elements: &'static [Operand],
-    },
-    UpdateRecord {
-        tuple: Operand,
-        dst: Operand,
-        changes: &'static [(u32, Operand)],
-    },
-    MakeFun {
-        callee: &'static Callee,
-        dst: Operand,
-        environment: &'static [Operand],
-    },
+    SetElement { tuple: Operand, index: u32, value: Operand },
+    PutList { head: Operand, tail: Operand, dst: Operand },
+    PutTuple { dst: Operand, elements: &'static [Operand] },
+    UpdateRecord { tuple: Operand, dst: Operand, changes: &'static [(u32, Operand)] },
+    MakeFun { callee: &'static Callee, dst: Operand, environment: &'static [Operand] },
 
-    Jump {
-        to: Label,
-    },
-    IsInteger {
-        fail: Label,
-        value: Operand,
-    },
-    IsAtom {
-        fail: Label,
-        value: Operand,
-    },
-    IsList {
-        fail: Label,
-        value: Operand,
-    },
-    IsCons {
-        fail: Label,
-        value: Operand,
-    },
-    IsTuple {
-        fail: Label,
-        value: Operand,
-    },
-    IsMap {
-        fail: Label,
-        value: Operand,
-    },
-    IsType {
-        test: TypeTest,
-        fail: Label,
-        value: Operand,
-    },
-    IsFunOfArity {
-        fail: Label,
-        value: Operand,
-        arity: Operand,
-    },
-    IsTupleOfArity {
-        fail: Label,
-        value: Operand,
-        arity: u32,
-    },
-    IsRecord {
-        fail: Label,
-        value: Operand,
-        arity: u32,
-        name: Fixed,
-    },
-    IsLess {
-        fail: Label,
-        a: Operand,
-        b: Operand,
-    },
-    IsNotLess {
-        fail: Label,
-        a: Operand,
-        b: Operand,
-    },
+    Jump { to: Label },
+    IsInteger { fail: Label, value: Operand },
+    IsAtom { fail: Label, value: Operand },
+    IsList { fail: Label, value: Operand },
+    IsCons { fail: Label, value: Operand },
+    IsTuple { fail: Label, value: Operand },
+    IsMap { fail: Label, value: Operand },
+    IsType { test: TypeTest, fail: Label, value: Operand },
+    IsFunOfArity { fail: Label, value: Operand, arity: Operand },
+    IsTupleOfArity { fail: Label, value: Operand, arity: u32 },
+    IsRecord { fail: Label, value: Operand, arity: u32, name: Fixed },
+    IsLess { fail: Label, a: Operand, b: Operand },
+    IsNotLess { fail: Label, a: Operand, b: Operand },
     /// `==`, or `/=` if not `expected`.
-    IsEqual {
-        expected: bool,
-        fail: Label,
-        a: Operand,
-        b: Operand,
-    },
-    IsExactlyEqual {
-        expected: bool,
-        fail: Label,
-        a: Operand,
-        b: Operand,
-    },
+    IsEqual { expected: bool, fail: Label, a: Operand, b: Operand },
+    IsExactlyEqual { expected: bool, fail: Label, a: Operand, b: Operand },
     /// `=:=` with a constant immediate.
-    IsSame {
-        fail: Label,
-        value: Operand,
-        constant: Fixed,
-    },
-    IsNotSame {
-        fail: Label,
-        value: Operand,
-        constant: Fixed,
-    },
+    IsSame { fail: Label, value: Operand, constant: Fixed },
+    IsNotSame { fail: Label, value: Operand, constant: Fixed },
     /// The choices are immediates, sorted by word.
-    Select {
-        fail: Label,
-        value: Operand,
-        choices: &'static [(Term, Label)],
-    },
-    SelectBoxed {
-        fail: Label,
-        value: Operand,
-        choices: &'static [(Term, Label)],
-    },
+    Select { fail: Label, value: Operand, choices: &'static [(Term, Label)] },
+    SelectBoxed { fail: Label, value: Operand, choices: &'static [(Term, Label)] },
     /// The choices are tuple headers.
-    SelectArity {
-        fail: Label,
-        value: Operand,
-        choices: &'static [(Term, Label)],
-    },
+    SelectArity { fail: Label, value: Operand, choices: &'static [(Term, Label)] },
 
-    Arithmetic {
-        operator: Operator,
-        live: u16,
-        operands: Operands,
-    },
+    Arithmetic { operator: Operator, live: u16, operands: Operands },
     /// `element/2`.
-    Element {
-        operands: Operands,
-    },
-    CallGuard {
-        fail: Label,
-        dst: Operand,
-        call: &'static GuardCall,
-    },
+    Element { operands: Operands },
+    CallGuard { fail: Label, dst: Operand, call: &'static GuardCall },
 
-    FloatLoad {
-        register: u16,
-        src: Operand,
-    },
-    FloatStore {
-        register: u16,
-        dst: Operand,
-    },
-    FloatMove {
-        src: u16,
-        dst: u16,
-    },
-    FloatNegate {
-        src: u16,
-        dst: u16,
-    },
-    FloatArithmetic {
-        operator: FloatOperator,
-        a: u16,
-        b: u16,
-        dst: u16,
-    },
+    FloatLoad { register: u16, src: Operand },
+    FloatStore { register: u16, dst: Operand },
+    FloatMove { src: u16, dst: u16 },
+    FloatNegate { src: u16, dst: u16 },
+    FloatArithmetic { operator: FloatOperator, a: u16, b: u16, dst: u16 },
 
-    GetMapElements {
-        fail: Label,
-        map: Operand,
-        entries: &'static [(Operand, Operand)],
-    },
-    PutMap {
-        live: u16,
-        fail: Label,
-        map: Operand,
-        dst: Operand,
-        update: &'static MapUpdate,
-    },
+    GetMapElements { fail: Label, map: Operand, entries: &'static [(Operand, Operand)] },
+    PutMap { live: u16, fail: Label, map: Operand, dst: Operand, update: &'static MapUpdate },
 
-    StartMatch {
-        live: u16,
-        fail: Label,
-        src: Operand,
-        dst: Operand,
-    },
+    StartMatch { live: u16, fail: Label, src: Operand, dst: Operand },
     /// An unsigned big-endian integer that is sure to be small.
-    MatchSmall {
-        bits: u8,
-        fail: Label,
-        context: Operand,
-        dst: Operand,
-    },
-    MatchUtf8 {
-        fail: Label,
-        context: Operand,
-        dst: Operand,
-    },
-    MatchSegment {
-        live: u16,
-        fail: Label,
-        context: Operand,
-        dst: Operand,
-        segment: &'static Segment,
-    },
+    MatchSmall { bits: u8, fail: Label, context: Operand, dst: Operand },
+    MatchUtf8 { fail: Label, context: Operand, dst: Operand },
+    MatchSegment { live: u16, fail: Label, context: Operand, dst: Operand, segment: &'static Segment },
     /// Passes over these very bits, which are a constant bitstring.
-    MatchBits {
-        fail: Label,
-        context: Operand,
-        bits: Fixed,
-    },
+    MatchBits { fail: Label, context: Operand, bits: Fixed },
     /// Looks for these very bits some way ahead, and stays where it is.
-    TestBits {
-        fail: Label,
-        context: Operand,
-        offset: u32,
-        bits: Fixed,
-    },
-    Skip {
-        fail: Label,
-        context: Operand,
-        size: &'static Size,
-    },
+    TestBits { fail: Label, context: Operand, offset: u32, bits: Fixed },
+    Skip { fail: Label, context: Operand, size: &'static Size },
     /// At least `bits` are left, and then a multiple of `unit`; none if `unit` is zero.
-    TestRest {
-        unit: u16,
-        fail: Label,
-        context: Operand,
-        bits: u32,
-    },
-    GetRest {
-        live: u16,
-        context: Operand,
-        dst: Operand,
-    },
-    GetPosition {
-        context: Operand,
-        dst: Operand,
-    },
-    SetPosition {
-        context: Operand,
-        position: Operand,
-    },
-    Construct {
-        live: u16,
-        fail: Label,
-        dst: Operand,
-        construction: &'static Construction,
-    },
+    TestRest { unit: u16, fail: Label, context: Operand, bits: u32 },
+    GetRest { live: u16, context: Operand, dst: Operand },
+    GetPosition { context: Operand, dst: Operand },
+    SetPosition { context: Operand, position: Operand },
+    Construct { live: u16, fail: Label, dst: Operand, construction: &'static Construction },
 
-    Try {
-        slot: Slot,
-        handler: Label,
-    },
+    Try { slot: Slot, handler: Label },
     /// An exception arrives as no term, its reason, its raw trace and its class, in the first four X registers.
-    TryCase {
-        slot: Slot,
-    },
-    CatchEnd {
-        slot: Slot,
-    },
+    TryCase { slot: Slot },
+    CatchEnd { slot: Slot },
     BuildStacktrace,
     /// Raises again, with the class that the raw trace holds.
-    Reraise {
-        trace: Operand,
-        reason: Operand,
-    },
+    Reraise { trace: Operand, reason: Operand },
     /// `erlang:raise/3` with a raw trace.
     RawRaise,
-    FunctionClause {
-        arity: u8,
-    },
+    FunctionClause { arity: u8 },
     /// Raises the error `{name, value}`.
-    Mismatch {
-        name: Fixed,
-        value: Operand,
-    },
-    Error {
-        reason: Fixed,
-    },
+    Mismatch { name: Fixed, value: Operand },
+    Error { reason: Fixed },
 
-    PeekMessage {
-        empty: Label,
-        dst: Operand,
-    },
-    NextMessage {
-        to: Label,
-    },
+    PeekMessage { empty: Label, dst: Operand },
+    NextMessage { to: Label },
     RemoveMessage,
     /// Skips the messages that arrived before this reference was made.
-    SkipOlderMessages {
-        reference: Operand,
-    },
-    Wait {
-        to: Label,
-    },
-    WaitTimeout {
-        to: Label,
-        time: Operand,
-    },
+    SkipOlderMessages { reference: Operand },
+    Wait { to: Label },
+    WaitTimeout { to: Label, time: Operand },
     Timeout,
 
     // Specialised forms. One that stands for two instructions runs both and passes over the second, which stays in
     // place for jumps to it.
-    MoveFixed {
-        src: Fixed,
-        dst: Fixed,
-    },
-    Save {
-        src: Fixed,
-        dst: Slot,
-    },
-    Restore {
-        src: Slot,
-        dst: Fixed,
-    },
-    MoveTwice {
-        src: Operand,
-        dst: Operand,
-        then_src: Operand,
-        then_dst: Operand,
-    },
-    MoveCall {
-        arity: u8,
-        src: Operand,
-        dst: Operand,
-        entry: Entry,
-    },
-    MoveTailCall {
-        arity: u8,
-        frame: u16,
-        src: Operand,
-        dst: Operand,
-        entry: Entry,
-    },
-    MoveReturn {
-        src: Operand,
-    },
-    DeallocateReturn {
-        frame: u16,
-    },
-    GetElementFixed {
-        tuple: Fixed,
-        index: u32,
-        dst: Fixed,
-    },
-    GetTwoElements {
-        index: u8,
-        then_index: u16,
-        tuple: Operand,
-        dst: Operand,
-        then_dst: Operand,
-    },
-    IsConsGetList {
-        fail: Label,
-        list: Operand,
-        head: Operand,
-        tail: Operand,
-    },
-    IsSameFixed {
-        fail: Label,
-        value: Fixed,
-        constant: Fixed,
-    },
-    Add {
-        live: u16,
-        operands: Operands,
-    },
-    Subtract {
-        live: u16,
-        operands: Operands,
-    },
+    MoveFixed { src: Fixed, dst: Fixed },
+    Save { src: Fixed, dst: Slot },
+    Restore { src: Slot, dst: Fixed },
+    MoveTwice { src: Operand, dst: Operand, then_src: Operand, then_dst: Operand },
+    MoveCall { arity: u8, src: Operand, dst: Operand, entry: Entry },
+    MoveTailCall { arity: u8, frame: u16, src: Operand, dst: Operand, entry: Entry },
+    MoveReturn { src: Operand },
+    DeallocateReturn { frame: u16 },
+    GetElementFixed { tuple: Fixed, index: u32, dst: Fixed },
+    GetTwoElements { index: u8, then_index: u16, tuple: Operand, dst: Operand, then_dst: Operand },
+    IsConsGetList { fail: Label, list: Operand, head: Operand, tail: Operand },
+    IsSameFixed { fail: Label, value: Fixed, constant: Fixed },
+    Add { live: u16, operands: Operands },
+    Subtract { live: u16, operands: Operands },
 }
 
 impl Op {

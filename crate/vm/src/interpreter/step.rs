@@ -39,11 +39,8 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
         Op::Apply { arity } => vm.apply(arity.into(), None),
         Op::TailApply { arity, frame } => vm.apply(arity.into(), Some(frame.into())),
         Op::Allocate { frame } => {
-            if vm.process.stack.push_frame(frame.into()) {
-                pc.next()
-            } else {
-                vm.finish(vm.memory_limit_reason())
-            }
+            vm.grow_stack(frame.into());
+            vm.proceed(pc.next())
         }
         Op::TestHeap { live, words } => {
             // A new process has no heap yet, and nothing to collect.

@@ -33,6 +33,10 @@ impl Dictionary {
             .map(|entry| entry.remove().0[1])
     }
 
+    pub fn bytes(&self) -> usize {
+        self.0.allocation_size()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Term, Term)> {
         self.0.iter().map(|&[key, value]| (key, value))
     }

@@ -3,6 +3,7 @@
 //! Each is stamped with the number of the next reference to be made. A message cannot hold a reference newer than
 //! itself, so a `receive` that waits for one finds its place by binary search, however long the queue is.
 
+use crate::heap::usage;
 use crate::term::{Reference, Term};
 use std::collections::VecDeque;
 
@@ -13,10 +14,39 @@ pub struct Mailbox {
     cursor: usize,
 }
 
+impl Drop for Mailbox {
+    fn drop(&mut self) {
+        usage::release(self.bytes());
+    }
+}
+
 impl Mailbox {
     #[inline]
     pub fn push(&mut self, message: Term, next_reference: Reference) {
+        if self.messages.len() == self.messages.capacity() {
+            self.resize((2 * self.messages.len()).max(4));
+        }
         self.messages.push_back((message, next_reference));
+    }
+
+    /// The queue counts against the memory limit, since a flood of atoms takes nothing else.
+    #[cold]
+    fn resize(&mut self, capacity: usize) {
+        usage::release(self.bytes());
+        self.messages.shrink_to(capacity);
+        self.messages.reserve_exact(capacity - self.messages.len());
+        usage::claim(self.bytes());
+    }
+
+    /// Gives back the room that a burst left.
+    pub fn shrink(&mut self) {
+        if self.messages.capacity() > 8 * self.messages.len() + 1024 {
+            self.resize(2 * self.messages.len());
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.messages.capacity() * size_of::<(Term, Reference)>()
     }
 
     #[inline]

@@ -22,6 +22,7 @@ impl Process {
                 .for_each(|term| tracer.trace(term));
         });
         self.stack.shrink();
+        self.mailbox.shrink();
     }
 
     /// Has the running process collected as soon as the present built-in returns.
@@ -44,11 +45,23 @@ impl Process {
         self.memory.capacity() + self.stack.capacity()
     }
 
+    fn is_over_heap_limit(&self) -> bool {
+        let most = self.flags.max_heap_size.words;
+        most > 0 && self.memory.young.used() + self.memory.old.used() + self.stack.depth() > most
+    }
+
+    /// Roughly what its tables take, here and in the VM. They can grow while its heap does not.
+    fn table_bytes(&self) -> usize {
+        const PER_RELATION: usize = 128;
+        let relations = self.monitors.len() + self.aliases.len() + self.timers.len();
+        self.dictionary.bytes().saturating_add(relations.saturating_mul(PER_RELATION))
+    }
+
     /// With the binaries that it holds, which others may hold too.
     fn footprint(&self) -> usize {
         let off_heap =
             self.memory.young.off_heap_bytes().saturating_add(self.memory.old.off_heap_bytes());
-        off_heap.saturating_add(self.words() * WORD)
+        off_heap.saturating_add(self.words() * WORD + self.mailbox.bytes())
     }
 }
 
@@ -69,22 +82,26 @@ impl Vm {
         self.statistics.words_collected += before as u64;
         self.charge(before / 256);
 
-        let own = self.process.flags.max_heap_size;
-        let over_own = |process: &Process| {
-            own.words > 0
-                && process.memory.old.used() + process.stack.depth() + process.memory.young.used()
-                    > own.words
-        };
         let hogging =
             |process: &Process| usage::is_over_limit() && process.footprint() > usage::limit() / 2;
-        if !over_own(&self.process) && !hogging(&self.process) {
+        if !self.process.is_over_heap_limit() && !hogging(&self.process) {
             return;
         }
         self.process.collect(Collection::Compacting, more_roots);
-        if over_own(&self.process) {
+        if self.process.is_over_heap_limit() {
             self.exceed_heap_limit();
         } else if is_tight() && self.process.footprint() > usage::limit() / 2 {
             self.kill(self.process.pid, self.memory_limit_reason());
+        }
+    }
+
+    /// Adds a frame that does not fit the running process's stack as it is, or kills the process.
+    pub(crate) fn grow_stack(&mut self, frame: usize) {
+        if !self.process.stack.push_frame(frame) {
+            self.kill(self.process.pid, self.memory_limit_reason());
+        } else if (1..self.process.stack.depth()).contains(&self.process.flags.max_heap_size.words)
+        {
+            self.exceed_heap_limit();
         }
     }
 
@@ -124,6 +141,9 @@ impl Vm {
     /// Between turns: frees the literals that are due, and acts if the VM is over its limit.
     #[inline]
     pub(super) fn tend_memory(&mut self) {
+        if self.process.table_bytes() > usage::limit() / 2 {
+            self.kill(self.process.pid, self.memory_limit_reason());
+        }
         if self.retired.is_due() {
             self.free_retired();
         }
@@ -133,7 +153,7 @@ impl Vm {
     }
 
     /// Collects everything. If that is not enough, kills the process that holds the most if it holds much, and else
-    /// the one that ran last, which is then most likely filling the memory with processes, files or persistent terms.
+    /// the one that has taken the most, which is then filling the memory with processes, timers or messages.
     #[inline(never)]
     fn relieve_memory(&mut self) {
         let pids: Vec<_> = self.all_processes().map(|process| process.pid).collect();
@@ -156,8 +176,13 @@ impl Vm {
             None => {
                 // Killing may free nothing then, so the others get some room to go on in.
                 self.relief_above = usage::total() + usage::limit() / 16;
-                if self.process.status != Status::Exiting && !self.process.system {
-                    self.kill(self.process.pid, self.memory_limit_reason());
+                // OTP's servers have names, and take memory only on behalf of others.
+                let suspects = self
+                    .all_processes()
+                    .filter(|process| !process.system && process.name.is_none());
+                if let Some((_, pid)) = suspects.map(|process| (process.claimed, process.pid)).max()
+                {
+                    self.kill(pid, self.memory_limit_reason());
                 }
             }
         }

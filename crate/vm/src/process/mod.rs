@@ -123,6 +123,8 @@ pub struct Process {
     pub hibernating: bool,
     pub flags: Flags,
     pub reductions: u64,
+    /// By how many bytes the use of memory has changed in its turns, whoever holds them now.
+    claimed: i64,
     /// A collection that was asked for, and is due after the present built-in.
     requested_collection: Option<Collection>,
     exit_reason: Term,
@@ -160,6 +162,7 @@ impl Process {
             hibernating: false,
             flags,
             reductions: 0,
+            claimed: 0,
             requested_collection: None,
             exit_reason: Term::NIL,
         }

@@ -1,6 +1,7 @@
 //! Gives processes their turns, by priority and then in order of arrival.
 
 use super::{Priority, Process, Status};
+use crate::heap::{Collection, usage};
 use crate::limits::REDUCTIONS_PER_TURN;
 use crate::term::Pid;
 use crate::{Vm, interpreter};
@@ -123,10 +124,11 @@ impl Vm {
             return 0;
         }
         process.hibernating = false;
+        let used_before = usage::total() as i64;
         (self.reductions, self.scheduler.granted) = (REDUCTIONS_PER_TURN, REDUCTIONS_PER_TURN);
         // Messages fill its heap while it sleeps.
         if process.memory.young.wants_collection.get() {
-            self.collect_running(crate::heap::Collection::Usual, |_| {});
+            self.collect_running(Collection::Usual, |_| {});
         }
         if self.process.status == Status::Runnable {
             self.registers.load(self.process.saved.iter().copied());
@@ -136,6 +138,7 @@ impl Vm {
 
         self.trim_if_crowded();
 
+        self.process.claimed += usage::total() as i64 - used_before;
         let spent = self.spent();
         (self.reductions, self.scheduler.granted) = (0, 0);
         self.scheduler.turns += 1;

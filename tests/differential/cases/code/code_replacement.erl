@@ -18,6 +18,12 @@ with_on_load(Result) ->
     compile(["-module(initialised).", "-export([ready/0]).", "-on_load(init/0).",
              "init() -> " ++ Result ++ ".", "ready() -> yes."]).
 
+damaged(Code) ->
+    {ok, _, Chunks} = beam_lib:all_chunks(Code),
+    With = fun(Name, Bytes) -> element(2, beam_lib:build_module(lists:keystore(Name, 1, Chunks, {Name, Bytes}))) end,
+    [binary:part(Code, 0, Size) || Size <- [0, 11, 100, byte_size(Code) - 8]] ++
+        [With("LitT", <<100:32, "not deflated">>), With("ImpT", <<0:32>>), With("Code", <<16:32, 0:128, 250>>)].
+
 show(Name, Value) -> io:format("~p: ~0p~n", [Name, Value]).
 ask(Pid) -> Pid ! self(), receive Answer -> Answer end.
 class(Fun) -> try Fun() catch error:{Reason, _} -> Reason; error:Reason -> Reason end.
@@ -46,6 +52,10 @@ main() ->
     {module, _} = erlang:load_module(replaced, First),
     show(revived_closure, Closure()),
     show(info, {lists:sort(replaced:module_info(exports)), replaced:module_info(md5) =:= element(2, element(2, beam_lib:md5(First)))}),
+
+    Logger = erlang:system_flag(system_logger, undefined),
+    [show(damaged, erlang:prepare_loading(replaced, Damaged)) || Damaged <- damaged(First)],
+    erlang:system_flag(system_logger, Logger),
 
     show(failed_on_load, {code:load_binary(initialised, "", with_on_load("abort")), module_loaded(initialised)}),
     show(on_load, {code:load_binary(initialised, "", with_on_load("ok")), initialised:ready()}).
