@@ -37,3 +37,15 @@ test("100,000 processes that have each done some work fit, in little memory", as
     end`);
   assert.equal(await value("Crowd.gather(100_000)"), "{100000000, true}");
 });
+
+test("200 variables that hold one large list cost what it does, and outlive it", async () => {
+  const memory = async () => Number(await value(":persistent_term.info().memory"));
+  await value("large = :lists.seq(1, 1_000_000); :ok");
+  const before = await memory();
+  for (let n = 0; n < 200; n++) await value(`holder${n} = [${n} | large]; :ok`);
+  assert.ok((await memory()) - before < 1_000_000);
+
+  // Enough is replaced for the VM to look for what it can free.
+  for (let n = 0; n < 8; n++) await value(`large = List.duplicate(${n}, 1_000_000); :ok`);
+  assert.equal(await value("Enum.sum(holder7)"), "500000500007");
+});

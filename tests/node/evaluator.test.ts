@@ -77,6 +77,11 @@ for (const [what, source, cause] of [
   ["endless allocation", "(fun F(L) -> F([L | L]) end)([]).", /memory limit/],
   ["a flood of messages", "(fun F() -> self() ! a, F() end)().", /memory limit/],
   ["an endless process dictionary", "(fun F(N) -> put(N, N), F(N + 1) end)(0).", /memory limit/],
+  [
+    "recursion beyond max_heap_size",
+    "process_flag(max_heap_size, #{size => 500000, error_logger => false}), (fun F(N) -> 1 + F(N + 1) end)(0).",
+    /killed/,
+  ],
   ["an 8 GB binary", "binary:copy(<<0>>, 8 bsl 30).", /memory limit|system limit/],
   ["a linked crash", "spawn_link(fun() -> exit(bang) end), timer:sleep(infinity).", /bang/],
   ["a kill", "exit(self(), kill).", /killed/],

@@ -5,16 +5,18 @@
 
 use crate::Vm;
 use crate::code::Loaded;
-use crate::heap::{Owned, WORD, usage};
+use crate::heap::{WORD, usage};
+use crate::persistent::Entry;
 use crate::sort::Sort;
 use crate::term::{Space, Term};
 use std::ops::Range;
+use std::rc::Rc;
 
 const LEAST_PILE: usize = 4 << 20;
 
 enum Item {
     Module(Loaded),
-    Term(Owned),
+    Term(Rc<Entry>),
 }
 
 impl Item {
@@ -24,7 +26,7 @@ impl Item {
                 let module = loaded.module();
                 module.heap.address_ranges().chain(module.code_addresses()).collect()
             }
-            Item::Term(term) => vec![term.address_range()],
+            Item::Term(entry) => vec![entry.pair.address_range()],
         }
     }
 }
@@ -45,11 +47,11 @@ impl Retired {
 }
 
 impl Vm {
-    /// Frees a literal once no process refers to it.
-    pub(crate) fn retire(&mut self, literal: Owned) {
+    /// Frees a persistent term once no process, and no other persistent term, refers to it.
+    pub(crate) fn retire(&mut self, entry: Rc<Entry>) {
         self.retired.new_bytes +=
-            literal.words() * WORD + literal.off_heap_bytes() + size_of::<Item>();
-        self.retired.items.push(Item::Term(literal));
+            entry.pair.words() * WORD + entry.pair.off_heap_bytes() + size_of::<Item>();
+        self.retired.items.push(Item::Term(entry));
     }
 
     /// The module must be out of the table of modules.
@@ -85,6 +87,7 @@ impl Vm {
                 mark(pc.address());
             }
         }
+        let mut unused = Vec::new();
         for (item, in_use) in items.into_iter().zip(in_use) {
             match item {
                 item if in_use => self.retired.items.push(item),
@@ -92,8 +95,11 @@ impl Vm {
                     self.modules.forget(loaded.module());
                     self.compiler.forget(loaded.module());
                 }
-                Item::Term(_) => {}
+                Item::Term(entry) => unused.push(entry),
             }
         }
+        // Freeing a term can leave the one that it borrowed from free to go too.
+        while unused.extract_if(.., |entry| Rc::strong_count(entry) == 1).count() > 0 {}
+        self.retired.items.extend(unused.into_iter().map(Item::Term));
     }
 }

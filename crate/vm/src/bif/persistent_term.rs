@@ -2,8 +2,8 @@
 
 use super::Registry;
 use crate::Vm;
-use crate::fault::{BADARG, Outcome, SYSTEM_LIMIT, require};
-use crate::heap::{Owned, WORD, usage};
+use crate::fault::{BADARG, Outcome, require};
+use crate::heap::usage;
 use crate::term::{Map, Term};
 
 pub fn register(bifs: &mut Registry) {
@@ -23,14 +23,11 @@ fn put(vm: &mut Vm, key: Term, value: Term) -> Outcome {
     if vm.persistent.get(key).is_some_and(|old| old.exact_eq(value)) {
         return Ok(atom!("ok"));
     }
-    let entry = Owned::literal(vm.build((key, value)))?;
-    if !usage::has_lasting_room(entry.words() * WORD) {
-        return Err(SYSTEM_LIMIT);
-    }
-    vm.charge(entry.words() / 16);
-    if let Some(old) = vm.persistent.insert(entry) {
+    let before = usage::total();
+    if let Some(old) = vm.persistent.insert(vm.build((key, value)))? {
         vm.retire(old);
     }
+    vm.charge(usage::total().saturating_sub(before) / 128);
     Ok(atom!("ok"))
 }
 

@@ -123,7 +123,7 @@ impl Heap {
     }
 }
 
-/// A term in a block of its own, which no collector moves and which refers to no other block.
+/// A term in a block of its own, which no collector moves.
 pub struct Owned {
     term: Term,
     block: Block,
@@ -144,11 +144,17 @@ impl Owned {
     }
 
     /// A copy that processes may refer to without copying. It must outlive their references to it.
-    /// What the term shares within itself stays shared. Fails if the copy would not fit beside all else.
-    pub fn literal(term: Term) -> Outcome<Owned> {
-        let Sharing { words, mut repeated } = Sharing::of(term);
+    /// What the term shares within itself stays shared, and so does each literal whose address `is_lent` accepts; the
+    /// caller must keep those alive. Fails if the copy would not fit beside all else.
+    pub fn literal(term: Term, mut is_lent: impl FnMut(usize) -> bool) -> Outcome<Owned> {
+        let mut stays =
+            |term: Term| term.is_in(Space::Literal as u64) && is_lent(term.address() as usize);
+        let Sharing { words, mut repeated } = Sharing::of(term, &mut stays);
         usage::check(words as u64 * WORD as u64 + usage::total() as u64)?;
         Ok(Owned::in_space(term, words, Space::Literal, |object, copy| {
+            if stays(object) {
+                return Some(object);
+            }
             Some(*repeated.get_mut(&(object.address() as usize))?.get_or_insert(copy))
                 .filter(|first| first.address() != copy.address())
         }))

@@ -45,12 +45,13 @@ pub(super) struct Sharing {
 }
 
 impl Sharing {
-    pub fn of(root: Term) -> Sharing {
+    /// Does not look into the objects that `stays` accepts.
+    pub fn of(root: Term, mut stays: impl FnMut(Term) -> bool) -> Sharing {
         let mut sharing = Sharing { words: 0, repeated: FxHashMap::default() };
         let mut visited = Visited::default();
         let mut pending: SmallVec<[Term; 16]> = smallvec![root];
         while let Some(term) = pending.pop() {
-            if term.is_immediate() {
+            if term.is_immediate() || stays(term) {
                 continue;
             }
             if !visited.insert(term.address() as usize) {

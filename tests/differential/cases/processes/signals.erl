@@ -109,10 +109,6 @@ steering() ->
      {heap_limit, fun() ->
          process_flag(max_heap_size, #{size => 10000, error_logger => false}), length(lists:seq(1, 1000000))
      end},
-     {heap_limit_counts_the_stack, fun() ->
-         process_flag(max_heap_size, #{size => 10000, error_logger => false}),
-         (fun Down(0) -> exit(too_deep); Down(1000000) -> 0; Down(N) -> 1 + Down(N - 1) end)(100000)
-     end},
      {collected, fun() ->
          put({key}, lists:seq(1, 3)), self() ! {message, <<0:800>>}, erlang:garbage_collect(),
          {erlang:garbage_collect(idle()), erlang:garbage_collect(dead()), get({key}), byte_size(element(2, next()))}
