@@ -49,9 +49,7 @@ impl Library {
         for namespace in namespaces {
             for Entity { id, attributes, .. } in self.all(&namespace).await? {
                 let facts = attributes.iter();
-                lines.extend(
-                    facts.map(|(name, v)| json!([namespace, id, name, to_json(v)]).to_string()),
-                );
+                lines.extend(facts.map(|(name, v)| json!([namespace, id, name, to_json(v)]).to_string()));
             }
         }
         Ok(format!("{{\"beampad\":{FORMAT_VERSION},\"facts\":[\n{}\n]}}\n", lines.join(",\n")))
@@ -110,8 +108,7 @@ fn insert_all(transaction: Transaction, namespace: &str, entities: Facts) -> Tra
 }
 
 fn parse(backup: &str) -> Result<BTreeMap<String, Facts>, RestoreError> {
-    let backup: Json =
-        serde_json::from_str(backup.trim_start_matches('\u{feff}')).unwrap_or_default();
+    let backup: Json = serde_json::from_str(backup.trim_start_matches('\u{feff}')).unwrap_or_default();
     if backup["beampad"].as_u64().ok_or(RestoreError::NotABackup)? > FORMAT_VERSION.into() {
         return Err(Error::Newer.into());
     }

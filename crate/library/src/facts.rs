@@ -3,9 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use beampad_notebook::livemd::Metadata;
-use beampad_notebook::{
-    BinnedCell, Cell, CellKind, Language, Notebook, SETUP_CELL, Section, Stamp,
-};
+use beampad_notebook::{BinnedCell, Cell, CellKind, Language, Notebook, SETUP_CELL, Section, Stamp};
 use beampad_store::{Attributes, Value};
 
 use crate::position;
@@ -98,20 +96,15 @@ pub fn of_cell(cell: &Cell) -> Attributes {
         ("metadata", &cell.metadata.0),
         ("outputs", &outputs.flatten().unwrap_or_default()),
     ];
-    let flags = [
-        ("reevaluate_automatically", cell.reevaluate_automatically),
-        ("continue_on_error", cell.continue_on_error),
-    ];
+    let flags =
+        [("reevaluate_automatically", cell.reevaluate_automatically), ("continue_on_error", cell.continue_on_error)];
     attributes(&texts, &flags)
 }
 
 fn of_section(section: &Section) -> Attributes {
     let parent = section.parent.as_deref().unwrap_or_default();
     let (name, metadata) = (&section.name, &section.metadata.0);
-    attributes(
-        &[("kind", SECTION), ("name", name), ("parent", parent), ("metadata", metadata)],
-        &[],
-    )
+    attributes(&[("kind", SECTION), ("name", name), ("parent", parent), ("metadata", metadata)], &[])
 }
 
 fn of_binned(binned: &BinnedCell) -> Attributes {

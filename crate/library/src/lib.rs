@@ -158,8 +158,7 @@ impl Library {
         let mut transaction = Transaction::default().insert(NOTEBOOKS, &copy, head.attributes);
         for kind in PORTABLE {
             for entity in self.all(&namespace(kind, id)).await? {
-                transaction =
-                    transaction.insert(&namespace(kind, &copy), &entity.id, entity.attributes);
+                transaction = transaction.insert(&namespace(kind, &copy), &entity.id, entity.attributes);
             }
         }
         self.commit(transaction).await?;

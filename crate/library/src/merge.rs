@@ -22,9 +22,7 @@ pub fn merge(base: &Facts, ours: &Facts, theirs: &Facts) -> (Facts, Vec<String>)
                 }
                 merge_entity(base, ours, theirs)
             }
-            (Some(only), None) | (None, Some(only)) if survives_deletion(base, only) => {
-                only.clone()
-            }
+            (Some(only), None) | (None, Some(only)) if survives_deletion(base, only) => only.clone(),
             _ => continue,
         };
         merged.insert(id.clone(), entity);

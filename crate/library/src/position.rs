@@ -19,11 +19,7 @@ pub fn arrange(former: &[Option<f64>]) -> Vec<f64> {
         positions.extend(next);
     }
     // Some fifty insertions at one spot use up the gap, and the list is numbered afresh.
-    if positions.is_sorted_by(|a, b| a < b) {
-        positions
-    } else {
-        (0..former.len()).map(|at| at as f64).collect()
-    }
+    if positions.is_sorted_by(|a, b| a < b) { positions } else { (0..former.len()).map(|at| at as f64).collect() }
 }
 
 /// The indices and values of a longest strictly increasing subsequence, by patience sorting.

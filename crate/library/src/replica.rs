@@ -124,9 +124,7 @@ impl Replica {
             }
         }
         if let Some(binned) = notebook.bin.iter().find(|binned| binned.cell.id == id) {
-            return notebook
-                .bin
-                .insert(0, BinnedCell { cell: copy(&binned.cell), ..binned.clone() });
+            return notebook.bin.insert(0, BinnedCell { cell: copy(&binned.cell), ..binned.clone() });
         }
         // There is only one setup cell, so the other text goes just below it.
         let cell = copy(&notebook.setup[0]);
@@ -139,10 +137,7 @@ impl Replica {
     fn in_stored_place(&self, cell: &Cell) -> Attributes {
         let stored = self.stored.get(&cell.id).into_iter().flatten();
         let place = stored.filter(|(name, _)| PLACE.contains(&name.as_str()));
-        place
-            .map(|(name, value)| (name.clone(), value.clone()))
-            .chain(facts::of_cell(cell))
-            .collect()
+        place.map(|(name, value)| (name.clone(), value.clone())).chain(facts::of_cell(cell)).collect()
     }
 
     /// The attributes to set, or with `None` to remove, for an entity to become `wanted`.
@@ -168,8 +163,7 @@ impl Replica {
                 transaction = transaction.delete(&content, id);
                 continue;
             }
-            let (namespace, entity) =
-                if id == HEAD { (NOTEBOOKS, &self.id) } else { (&*content, id) };
+            let (namespace, entity) = if id == HEAD { (NOTEBOOKS, &self.id) } else { (&*content, id) };
             for (name, value) in self.differences(id, attributes) {
                 transaction = match value {
                     Some(value) => transaction.put([namespace, entity, name], value.clone()),

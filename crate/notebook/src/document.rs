@@ -195,9 +195,10 @@ impl Notebook {
     /// The first section whose parent is missing, below it or a branch.
     pub fn misplaced_branch(&self) -> Option<usize> {
         self.sections.iter().enumerate().position(|(index, section)| {
-            section.parent.as_ref().is_some_and(|parent| {
-                !self.sections[..index].iter().any(|s| s.id == *parent && s.parent.is_none())
-            })
+            section
+                .parent
+                .as_ref()
+                .is_some_and(|parent| !self.sections[..index].iter().any(|s| s.id == *parent && s.parent.is_none()))
         })
     }
 }

@@ -69,8 +69,7 @@ impl Notebook {
             }
             Edit::SetCellOptions { cell, reevaluate_automatically, continue_on_error } => {
                 return self.edit_cell(cell, |cell| {
-                    cell.reevaluate_automatically =
-                        reevaluate_automatically.unwrap_or(cell.reevaluate_automatically);
+                    cell.reevaluate_automatically = reevaluate_automatically.unwrap_or(cell.reevaluate_automatically);
                     cell.continue_on_error = continue_on_error.unwrap_or(cell.continue_on_error);
                 });
             }
@@ -106,8 +105,7 @@ impl Notebook {
     /// places of all sections in a row makes each boundary one step.
     fn move_cell(&mut self, (section, index): (usize, usize), offset: i64) {
         let cell = self.sections[section].cells.remove(index);
-        let places =
-            |sections: &[Section]| sections.iter().map(|s| s.cells.len() + 1).sum::<usize>();
+        let places = |sections: &[Section]| sections.iter().map(|s| s.cells.len() + 1).sum::<usize>();
         let from = places(&self.sections[..section]) + index;
         let mut to = clamp(from, offset, places(&self.sections) - 1);
         let mut section = 0;
@@ -157,9 +155,8 @@ impl Notebook {
     }
 
     fn check_branches(&self) -> Result<(), Refusal> {
-        self.misplaced_branch().map_or(Ok(()), |at| {
-            Err(Refusal::MisplacedBranch { section: self.sections[at].name.clone() })
-        })
+        self.misplaced_branch()
+            .map_or(Ok(()), |at| Err(Refusal::MisplacedBranch { section: self.sections[at].name.clone() }))
     }
 
     fn unused(&self, id: String) -> Result<String, Refusal> {

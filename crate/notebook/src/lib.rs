@@ -11,9 +11,7 @@ mod operation;
 pub mod script;
 mod state;
 
-pub use document::{
-    BinnedCell, Cell, CellKind, Language, Notebook, SETUP_CELL, SavedOutput, Section, Stamp,
-};
+pub use document::{BinnedCell, Cell, CellKind, Language, Notebook, SETUP_CELL, SavedOutput, Section, Stamp};
 pub use evaluation::{CellState, Definition, Effect, Report, Status};
 pub use operation::{Command, Edit, Operation, Refusal};
 pub use state::{Outcome, Scope, State};

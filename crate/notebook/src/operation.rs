@@ -153,9 +153,7 @@ impl fmt::Display for Refusal {
                 write!(f, "The notebook has no section with the id \"{id}\".")
             }
             Self::IdTaken(id) => write!(f, "The id \"{id}\" is already in use."),
-            Self::SetupCellIsFixed => {
-                f.write_str("The setup cell is always there, always first and always Elixir.")
-            }
+            Self::SetupCellIsFixed => f.write_str("The setup cell is always there, always first and always Elixir."),
             Self::NotRunnable(kind) => {
                 write!(f, "Beampad runs Elixir and Erlang; this is a {} cell.", kind.name())
             }

@@ -30,11 +30,7 @@ impl Document {
     /// Throws if a file of this size would be refused, so that it need not be read first.
     #[wasm_bindgen(js_name = checkSize)]
     pub fn check_size(bytes: f64) -> Result<(), JsError> {
-        if bytes > livemd::MAX_BYTES as f64 {
-            Err(livemd::Unreadable::TooLarge.into())
-        } else {
-            Ok(())
-        }
+        if bytes > livemd::MAX_BYTES as f64 { Err(livemd::Unreadable::TooLarge.into()) } else { Ok(()) }
     }
 
     pub fn stored(snapshot: Snapshot) -> Option<Self> {

@@ -4,8 +4,7 @@ use js_sys::{Array, Date, Object, Promise, Reflect};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
-    IdbDatabase, IdbFactory, IdbKeyRange, IdbObjectStore, IdbObjectStoreParameters, IdbRequest,
-    IdbTransaction,
+    IdbDatabase, IdbFactory, IdbKeyRange, IdbObjectStore, IdbObjectStoreParameters, IdbRequest, IdbTransaction,
 };
 
 use crate::{Entity, Error, Pending, Store, Transaction, Value, Write, entities, js};
@@ -28,12 +27,7 @@ extern "C" {
     // web-sys offers a transaction's options only as an unstable API.
     type Database;
     #[wasm_bindgen(method, catch)]
-    fn transaction(
-        this: &Database,
-        store: &str,
-        mode: &str,
-        options: &Object,
-    ) -> Result<IdbTransaction, JsValue>;
+    fn transaction(this: &Database, store: &str, mode: &str, options: &Object) -> Result<IdbTransaction, JsValue>;
 }
 
 pub struct IndexedDb(IdbDatabase);
@@ -71,11 +65,12 @@ impl IndexedDb {
 
     async fn read(&self, prefix: &[&str]) -> Result<Vec<Entity>, Error> {
         let (_, facts) = self.begin("readonly")?;
-        let found: Array =
-            result(&facts.get_all_with_key(&range(prefix)?)?).await?.unchecked_into();
-        Ok(entities(found.iter().map(JsCast::unchecked_into::<Fact>).filter_map(|fact| {
-            Some((fact.entity(), fact.attribute(), js::value(&fact.value())?, fact.timestamp()))
-        })))
+        let found: Array = result(&facts.get_all_with_key(&range(prefix)?)?).await?.unchecked_into();
+        Ok(entities(
+            found.iter().map(JsCast::unchecked_into::<Fact>).filter_map(|fact| {
+                Some((fact.entity(), fact.attribute(), js::value(&fact.value())?, fact.timestamp()))
+            }),
+        ))
     }
 }
 

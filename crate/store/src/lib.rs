@@ -100,9 +100,9 @@ impl fmt::Display for Error {
         match self {
             Self::Conflict => f.write_str("Another tab changed the same data."),
             Self::Full => f.write_str("The browser's storage for this site is full."),
-            Self::Newer => f.write_str(
-                "This data was written by a newer release of Beampad, so it was left untouched.",
-            ),
+            Self::Newer => {
+                f.write_str("This data was written by a newer release of Beampad, so it was left untouched.")
+            }
             Self::Unavailable(why) => write!(f, "The browser's storage is unavailable ({why})."),
         }
     }

@@ -20,9 +20,11 @@ impl Memory {
 
     fn read(&self, prefix: &[String]) -> Vec<Entity> {
         let facts = self.facts.borrow();
-        entities(starting_with(&facts, prefix).map(|([_, id, attribute], (value, timestamp))| {
-            (id.clone(), attribute.clone(), value.clone(), *timestamp)
-        }))
+        entities(
+            starting_with(&facts, prefix).map(|([_, id, attribute], (value, timestamp))| {
+                (id.clone(), attribute.clone(), value.clone(), *timestamp)
+            }),
+        )
     }
 }
 
@@ -46,8 +48,7 @@ impl Store for Memory {
     fn commit(&self, transaction: Transaction) -> Pending<'_, ()> {
         let mut facts = self.facts.borrow_mut();
         let mut guards = transaction.guards.iter();
-        if guards.any(|guard| facts.get(&guard.key).map(|fact| &fact.0) != guard.expected.as_ref())
-        {
+        if guards.any(|guard| facts.get(&guard.key).map(|fact| &fact.0) != guard.expected.as_ref()) {
             return Box::pin(ready(Err(Error::Conflict)));
         }
         let now = (self.now)();
@@ -55,8 +56,7 @@ impl Store for Memory {
             match write {
                 Write::Put(key, value) => drop(facts.insert(key, (value, now))),
                 Write::Remove(prefix) => {
-                    let keys: Vec<_> =
-                        starting_with(&facts, &prefix).map(|f| f.0.clone()).collect();
+                    let keys: Vec<_> = starting_with(&facts, &prefix).map(|f| f.0.clone()).collect();
                     keys.iter().for_each(|key| drop(facts.remove(key)));
                 }
             }

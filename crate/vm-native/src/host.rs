@@ -32,9 +32,7 @@ impl Host for NativeHost {
     }
 
     fn random(&mut self, buffer: &mut [u8]) {
-        File::open("/dev/urandom")
-            .and_then(|mut source| source.read_exact(buffer))
-            .expect("the system has randomness");
+        File::open("/dev/urandom").and_then(|mut source| source.read_exact(buffer)).expect("the system has randomness");
     }
 
     fn write(&mut self, descriptor: u32, bytes: &[u8]) {

@@ -17,10 +17,8 @@ fn root_of(command: &str) -> io::Result<PathBuf> {
 
 fn children(folder: &Path, wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut paths: Vec<_> = entries
-        .filter(|entry| entry.file_name().to_str().is_some_and(&wanted))
-        .map(|e| e.path())
-        .collect();
+    let mut paths: Vec<_> =
+        entries.filter(|entry| entry.file_name().to_str().is_some_and(&wanted)).map(|e| e.path()).collect();
     paths.sort();
     paths
 }
@@ -40,21 +38,13 @@ impl Installation {
 
     pub fn preloaded(&self) -> io::Result<Vec<PathBuf>> {
         let files = children(&self.erts("lib").join("ebin"), |name| name.ends_with(".beam"));
-        if files.is_empty() {
-            Err(io::Error::other("OTP's preloaded modules are not installed"))
-        } else {
-            Ok(files)
-        }
+        if files.is_empty() { Err(io::Error::other("OTP's preloaded modules are not installed")) } else { Ok(files) }
     }
 
     pub fn erl_arguments(&self, given: impl Iterator<Item = String>) -> Vec<String> {
-        let (root, bin, home) = (
-            text(&self.root),
-            text(&self.erts("").join("bin")),
-            env::var("HOME").unwrap_or_default(),
-        );
-        let fixed =
-            ["-root", &root, "-bindir", &bin, "-progname", "erl", "--", "-home", &home, "--"];
+        let (root, bin, home) =
+            (text(&self.root), text(&self.erts("").join("bin")), env::var("HOME").unwrap_or_default());
+        let fixed = ["-root", &root, "-bindir", &bin, "-progname", "erl", "--", "-home", &home, "--"];
         fixed.into_iter().map(str::to_owned).chain(given).collect()
     }
 
@@ -62,7 +52,6 @@ impl Installation {
         let libraries = children(&root_of("elixir")?.join("lib"), |_| true);
         let paths = libraries.iter().map(|library| text(&library.join("ebin")));
         let start = ["-noshell", "-s", "elixir", "start_cli", "--", "-extra"].map(str::to_owned);
-        Ok(self
-            .erl_arguments(["-pa".to_owned()].into_iter().chain(paths).chain(start).chain(given)))
+        Ok(self.erl_arguments(["-pa".to_owned()].into_iter().chain(paths).chain(start).chain(given)))
     }
 }

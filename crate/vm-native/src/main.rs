@@ -80,10 +80,7 @@ fn read(path: &str) -> io::Result<Provided> {
     let entry = |entry: io::Result<fs::DirEntry>| {
         let entry = entry.ok()?;
         let metadata = fs::metadata(entry.path()).ok()?;
-        Some((
-            entry.file_name().into_string().ok()?,
-            (!metadata.is_dir()).then_some(metadata.len()),
-        ))
+        Some((entry.file_name().into_string().ok()?, (!metadata.is_dir()).then_some(metadata.len())))
     };
     Ok(Provided::Directory(fs::read_dir(path)?.filter_map(entry).collect()))
 }

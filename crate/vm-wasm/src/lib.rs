@@ -91,9 +91,7 @@ impl Machine {
     pub fn run(&mut self, milliseconds: f64) -> f64 {
         match self.vm.run(Duration::from_micros((milliseconds * 1000.0) as u64)) {
             Activity::Busy => 0.0,
-            Activity::Idle(pause) => {
-                pause.map_or(f64::INFINITY, |pause| pause.as_secs_f64() * 1000.0)
-            }
+            Activity::Idle(pause) => pause.map_or(f64::INFINITY, |pause| pause.as_secs_f64() * 1000.0),
             Activity::Halted(status) => {
                 self.exit_status = Some(status);
                 f64::INFINITY

@@ -27,28 +27,17 @@ fn object(properties: impl IntoIterator<Item = (String, JsValue)>) -> Result<Obj
 }
 
 impl WasmLinker {
-    fn instantiate(
-        &mut self,
-        module: &[u8],
-        count: u32,
-        functions: &[usize],
-    ) -> Result<u32, JsValue> {
+    fn instantiate(&mut self, module: &[u8], count: u32, functions: &[usize]) -> Result<u32, JsValue> {
         let own: Table = wasm_bindgen::function_table().unchecked_into();
         let entries = match self.entries.take() {
             Some(entries) => entries,
-            None => Table::new(&object([
-                ("element".into(), "anyfunc".into()),
-                ("initial".into(), 0.into()),
-            ])?)?,
+            None => Table::new(&object([("element".into(), "anyfunc".into()), ("initial".into(), 0.into())])?)?,
         };
         // Growing costs some engines a copy of the table for each instance, so it is done seldom.
         if entries.length() < count {
             entries.grow(count - entries.length() + count / 4)?;
         }
-        let mut imports = vec![
-            ("memory".into(), wasm_bindgen::memory()),
-            ("entries".into(), entries.clone().into()),
-        ];
+        let mut imports = vec![("memory".into(), wasm_bindgen::memory()), ("entries".into(), entries.clone().into())];
         self.entries = Some(entries);
         for &index in functions {
             imports.push((index.to_string(), own.get(index as u32)?.into()));

@@ -19,8 +19,7 @@ thread_local! {
 /// Whatever decodes must survive a round trip. Tells whether the bytes were accepted.
 pub fn external_term(bytes: &[u8]) -> bool {
     let heap = Heap::default();
-    let decode =
-        |bytes: &[u8]| CALLEES.with(|callees| external::decode(&heap, callees, bytes, false));
+    let decode = |bytes: &[u8]| CALLEES.with(|callees| external::decode(&heap, callees, bytes, false));
     let Ok((term, used)) = decode(bytes) else { return false };
     assert!(used <= bytes.len());
     let encoded = external::encode(term, Options::default()).expect("what was decoded encodes");
@@ -47,8 +46,7 @@ pub fn beam_file(bytes: &[u8]) -> bool {
 /// A byte of options, then a pattern, which is matched against its own text. Tells whether it compiled.
 pub fn regex(bytes: &[u8]) -> bool {
     let Some((&options, source)) = bytes.split_first() else { return false };
-    let flags =
-        u32::from(options) & !flag::ANCHORED | if source.len() % 2 == 0 { flag::PCRE2 } else { 0 };
+    let flags = u32::from(options) & !flag::ANCHORED | if source.len() % 2 == 0 { flag::PCRE2 } else { 0 };
     let Ok(regex) = Regex::new(source, flags) else { return false };
     let text = String::from_utf8_lossy(source);
     let search = Search { limits: [Some(1000); 2], ..Search::default() };
@@ -65,8 +63,7 @@ mod tests {
 
     /// The value of an Erlang expression that gives iodata, from the OTP on PATH.
     fn native(expression: &str) -> Vec<u8> {
-        let script =
-            format!("io:format(\"~w\", [binary_to_list(iolist_to_binary({expression}))]), halt().");
+        let script = format!("io:format(\"~w\", [binary_to_list(iolist_to_binary({expression}))]), halt().");
         let output = Command::new("erl").args(["-noshell", "-eval", &script]).output().unwrap();
         let list = String::from_utf8(output.stdout).unwrap();
         list.trim_matches(['[', ']']).split(',').map(|byte| byte.parse().expect(&list)).collect()
@@ -105,24 +102,15 @@ mod tests {
             self(), make_ref(), hd(erlang:ports()), fun erlang:abs/1, gb_sets:module_info(md5), sets:new([{version, 2}]), \
             maps:from_keys(lists:seq(1, 33), []), rand:seed_s(exsp, 1)} end";
         for options in ["[]", "[{minor_version, 0}]", "[compressed]"] {
-            mutate(
-                super::external_term,
-                &native(&format!("term_to_binary({term}, {options})")),
-                10_000,
-            );
+            mutate(super::external_term, &native(&format!("term_to_binary({term}, {options})")), 10_000);
         }
     }
 
     #[test]
     fn damaged_beam_files_are_refused_or_translated() {
         for module in ["base64", "erl_anno", "rand"] {
-            let file =
-                format!("beam_lib:strip(element(2, code:get_object_code({module})), [\"Line\"])");
-            mutate(
-                super::beam_file,
-                &native(&format!("zlib:gunzip(element(2, element(2, {file})))")),
-                1000,
-            );
+            let file = format!("beam_lib:strip(element(2, code:get_object_code({module})), [\"Line\"])");
+            mutate(super::beam_file, &native(&format!("zlib:gunzip(element(2, element(2, {file})))")), 1000);
         }
     }
 

@@ -75,9 +75,8 @@ impl Framing {
             Framing::Stream => Some((bytes, None, &[])),
             Framing::Packet(width) => {
                 let (header, rest) = bytes.split_at_checked(width)?;
-                let (body, rest) = rest.split_at_checked(
-                    header.iter().fold(0, |size, &byte| size << 8 | usize::from(byte)),
-                )?;
+                let (body, rest) =
+                    rest.split_at_checked(header.iter().fold(0, |size, &byte| size << 8 | usize::from(byte)))?;
                 Some((body, None, rest))
             }
             Framing::Line(longest) => {
@@ -120,19 +119,16 @@ impl Vm {
     }
 
     fn pass_input(&mut self, descriptor: u32) {
-        let ready = self
-            .ports
-            .inputs
-            .get_mut(&descriptor)
-            .filter(|input| input.closed || !input.bytes.is_empty());
+        let ready = self.ports.inputs.get_mut(&descriptor).filter(|input| input.closed || !input.bytes.is_empty());
         if let Some((pid, message)) = ready.and_then(|input| input.awaited.take()) {
             self.post(pid, |heap| Some(message.copy_to(heap)));
         }
-        let reader = self.ports.open.iter_mut().rfind(|(_, open)| {
-            open.reads && open.descriptors.is_some_and(|(input, _)| input == descriptor)
-        });
-        let (Some((&port, open)), Some(input)) = (reader, self.ports.inputs.get_mut(&descriptor))
-        else {
+        let reader = self
+            .ports
+            .open
+            .iter_mut()
+            .rfind(|(_, open)| open.reads && open.descriptors.is_some_and(|(input, _)| input == descriptor));
+        let (Some((&port, open)), Some(input)) = (reader, self.ports.inputs.get_mut(&descriptor)) else {
             return;
         };
         let (bytes, closed) = (std::mem::take(&mut input.bytes), input.closed);
@@ -143,17 +139,11 @@ impl Vm {
         while let Some((body, tag, after)) = framing.split(rest, closed) {
             self.post(owner, |heap: &Heap| {
                 let data = if binary { heap.binary(body) } else { heap.list(body.iter().copied()) };
-                Some(heap.build((
-                    port,
-                    (atom!("data"), tag.map_or(data, |tag| heap.build((tag, data)))),
-                )))
+                Some(heap.build((port, (atom!("data"), tag.map_or(data, |tag| heap.build((tag, data)))))))
             });
             rest = after;
         }
-        self.ports
-            .open
-            .entry(port)
-            .and_modify(|open| open.bytes_in += (bytes.len() - rest.len()) as u64);
+        self.ports.open.entry(port).and_modify(|open| open.bytes_in += (bytes.len() - rest.len()) as u64);
         self.ports.inputs.entry(descriptor).or_default().bytes.extend(rest);
         if closed && reports_eof {
             self.post(owner, |heap| Some(heap.build((port, atom!("eof")))));
@@ -176,9 +166,7 @@ impl Vm {
         let open = self.ports.open.get_mut(&port).ok_or(BADARG)?;
         if let Some(file) = &mut open.ram_file {
             let (reply, owner, binary) = (file.answer(bytes), open.owner, open.binary);
-            self.post(owner, |heap| {
-                Some(heap.build((port, (atom!("data"), RamFile::term(heap, &reply, binary)))))
-            });
+            self.post(owner, |heap| Some(heap.build((port, (atom!("data"), RamFile::term(heap, &reply, binary))))));
             return Ok(());
         }
         let Some((_, output)) = open.descriptors.filter(|_| open.writes) else { return Ok(()) };
@@ -201,33 +189,23 @@ impl Vm {
 
     /// A normal exit closes a port only if it is that of its owner.
     pub(crate) fn signal_port_exit(&mut self, from: Term, port: Port, reason: Term, linked: bool) {
-        if reason != atom!("normal")
-            || self.ports.get(port).is_some_and(|open| open.owner.term() == from)
-        {
-            self.close_port(
-                port,
-                if reason == atom!("kill") && !linked { atom!("killed") } else { reason },
-            );
+        if reason != atom!("normal") || self.ports.get(port).is_some_and(|open| open.owner.term() == from) {
+            self.close_port(port, if reason == atom!("kill") && !linked { atom!("killed") } else { reason });
         }
     }
 
     /// The messages that a port takes from its owner: `{Owner, {command, Data}}` and the like.
     pub(crate) fn send_to_port(&mut self, port: Port, message: Term) {
         let Some(owner) = self.ports.get(port).map(|open| open.owner) else { return };
-        let request = message
-            .decode::<(Pid, Term)>()
-            .ok()
-            .filter(|&(from, _)| from == owner)
-            .map(|(_, request)| request);
+        let request =
+            message.decode::<(Pid, Term)>().ok().filter(|&(from, _)| from == owner).map(|(_, request)| request);
         let done = request.ok_or(BADARG).and_then(|request| match (request, request.as_tuple()) {
             (atom!("close"), _) => {
                 self.post(owner, |heap| Some(heap.build((port, atom!("closed")))));
                 self.close_port(port, atom!("normal"));
                 Ok(())
             }
-            (_, Some(&[atom!("command"), data])) => {
-                self.write_port(port, &crate::term::iodata::flatten(data)?)
-            }
+            (_, Some(&[atom!("command"), data])) => self.write_port(port, &crate::term::iodata::flatten(data)?),
             (_, Some(&[atom!("connect"), next])) => {
                 self.ports.get_mut(port).ok_or(BADARG)?.owner = next.decode()?;
                 self.post(owner, |heap| Some(heap.build((port, atom!("connected")))));

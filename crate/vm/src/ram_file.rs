@@ -92,9 +92,7 @@ impl RamFile {
                 self.position = self.write(self.position, arguments)?;
                 number(arguments.len())
             }
-            request::WRITE_AT => {
-                self.write(take_size(arguments)?, arguments).map(|_| number(arguments.len()))?
-            }
+            request::WRITE_AT => self.write(take_size(arguments)?, arguments).map(|_| number(arguments.len()))?,
             request::SEEK => {
                 let (offset, origin) = (take_integer(arguments)?, take_size(arguments)?);
                 let origin = *[0, self.position, self.bytes.len()].get(origin).ok_or("einval")?;

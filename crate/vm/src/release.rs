@@ -21,9 +21,8 @@ pub fn is_at_least(release: u32) -> bool {
 /// Takes the release from the emulator's folder, `-bindir ROOT/erts-VERSION/bin`, and gives that version.
 pub fn adopt(arguments: &[String]) -> String {
     let folder = arguments.iter().skip_while(|argument| *argument != "-bindir").nth(1);
-    let erts = folder
-        .and_then(|folder| folder.rsplit('/').find_map(|part| part.strip_prefix("erts-")))
-        .unwrap_or("13.0");
+    let erts =
+        folder.and_then(|folder| folder.rsplit('/').find_map(|part| part.strip_prefix("erts-"))).unwrap_or("13.0");
     let major = erts.split('.').next().and_then(|major| major.parse::<u8>().ok());
     OTP.set(major.map_or(OLDEST, |major| u32::from(major) + 12));
     erts.to_owned()

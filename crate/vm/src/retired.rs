@@ -49,8 +49,7 @@ impl Retired {
 impl Vm {
     /// Frees a persistent term once no process, and no other persistent term, refers to it.
     pub(crate) fn retire(&mut self, entry: Rc<Entry>) {
-        self.retired.new_bytes +=
-            entry.pair.words() * WORD + entry.pair.off_heap_bytes() + size_of::<Item>();
+        self.retired.new_bytes += entry.pair.words() * WORD + entry.pair.off_heap_bytes() + size_of::<Item>();
         self.retired.items.push(Item::Term(entry));
     }
 
@@ -65,16 +64,16 @@ impl Vm {
     #[inline(never)]
     pub(crate) fn free_retired(&mut self) {
         let items = std::mem::take(&mut self.retired).items;
-        let numbered = items.iter().enumerate().flat_map(|(index, item)| {
-            item.addresses().into_iter().map(move |range| (range, index))
-        });
+        let numbered = items
+            .iter()
+            .enumerate()
+            .flat_map(|(index, item)| item.addresses().into_iter().map(move |range| (range, index)));
         let mut ranges: Vec<_> = numbered.filter(|(range, _)| !range.is_empty()).collect();
         ranges.order_by_key(|(range, _)| range.start);
 
         let mut in_use = vec![false; items.len()];
         let mut mark = |address: usize| {
-            let (range, index) =
-                ranges[..ranges.partition_point(|(range, _)| range.start <= address)].last()?;
+            let (range, index) = ranges[..ranges.partition_point(|(range, _)| range.start <= address)].last()?;
             range.contains(&address).then(|| in_use[*index] = true)
         };
         for process in self.all_processes().filter(|_| !items.is_empty()) {

@@ -161,11 +161,7 @@ impl Vm {
         let init = (atom!("erl_init"), self.heap().list([atom!("init"), arguments]));
         for (module, arguments) in [init, (atom!("erts_code_purger"), Term::NIL)] {
             let started = self.spawn(module, atom!("start"), arguments, Flags::default());
-            started
-                .ok()
-                .and_then(|pid| self.find_mut(pid))
-                .expect("a new VM has room for a process")
-                .system = true;
+            started.ok().and_then(|pid| self.find_mut(pid)).expect("a new VM has room for a process").system = true;
         }
     }
 

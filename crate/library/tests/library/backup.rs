@@ -38,8 +38,7 @@ fn a_backup_neither_carries_nor_plants_secrets_and_grants() {
     let private = ["secrets".into(), "file_systems".into(), format!("local/{ID}")];
     let backup = block_on(library.export()).unwrap();
     for namespace in &private {
-        block_on(library.commit(Transaction::default().put([namespace, "a", "b"], "c".into())))
-            .unwrap();
+        block_on(library.commit(Transaction::default().put([namespace, "a", "b"], "c".into()))).unwrap();
         assert_eq!(block_on(library.export()).unwrap(), backup);
 
         let planted = backup.replace("[\n", &format!("[[\"{namespace}\",\"a\",\"b\",true],"));

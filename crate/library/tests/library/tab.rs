@@ -82,8 +82,7 @@ impl<'a> Tab<'a> {
     /// The sources of the cells, with a bar between sections.
     pub fn sources(&self) -> String {
         let sections = self.notebook().sections.iter();
-        let all =
-            sections.map(|s| s.cells.iter().map(|c| &*c.source).collect::<Vec<_>>().join(" "));
+        let all = sections.map(|s| s.cells.iter().map(|c| &*c.source).collect::<Vec<_>>().join(" "));
         all.collect::<Vec<_>>().join("|")
     }
 }

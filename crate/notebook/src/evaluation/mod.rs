@@ -182,18 +182,13 @@ impl Scheduler {
     }
 
     /// Records a command. Nothing starts until `settle`.
-    pub fn obey(
-        &mut self,
-        notebook: &Notebook,
-        command: Command,
-        effects: &mut Vec<Effect>,
-    ) -> Result<(), Refusal> {
+    pub fn obey(&mut self, notebook: &Notebook, command: Command, effects: &mut Vec<Effect>) -> Result<(), Refusal> {
         let flow = Flow::of(notebook);
         let find = |id: String| match flow.position(&id) {
             Some(at) => Ok(at),
-            None => Err(notebook
-                .cell(&id)
-                .map_or(Refusal::NoSuchCell(id.clone()), |cell| Refusal::NotRunnable(cell.kind))),
+            None => {
+                Err(notebook.cell(&id).map_or(Refusal::NoSuchCell(id.clone()), |cell| Refusal::NotRunnable(cell.kind)))
+            }
         };
         match command {
             Command::Evaluate { cell } => self.evaluate(&flow, find(cell)?, effects),

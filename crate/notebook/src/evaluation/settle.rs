@@ -64,9 +64,9 @@ impl Scheduler {
         let mut stale = vec![false; flow.steps.len()];
 
         for (at, step) in flow.steps.iter().enumerate() {
-            let context = contexts.entry(step.container).or_insert_with(|| {
-                step.parent.map(|fork| at_forks[&fork].clone()).unwrap_or_default()
-            });
+            let context = contexts
+                .entry(step.container)
+                .or_insert_with(|| step.parent.map(|fork| at_forks[&fork].clone()).unwrap_or_default());
             if let Some(last) = self.cells.get(&step.cell.id).and_then(|p| p.last.as_ref()) {
                 let dependencies = context.resolve(&last.report.used);
                 let inputs = last.report.inputs.iter();
@@ -93,8 +93,7 @@ impl Scheduler {
             let is_outdated = progress.running.is_none() && (is_fresh || stale[at]);
             let is_automatic = step.cell.reevaluate_automatically && stale[at] && !progress.held;
             progress.stale = stale[at];
-            progress.queued =
-                progress.asked || is_outdated && (awaited[at] || progress.swept || is_automatic);
+            progress.queued = progress.asked || is_outdated && (awaited[at] || progress.swept || is_automatic);
             if let Some(parent) = step.parent {
                 awaited[parent] |= awaited[at] || progress.queued;
             }
@@ -107,8 +106,7 @@ impl Scheduler {
         let mut unfinished = vec![false; flow.steps.len()];
         for (at, step) in flow.steps.iter().enumerate() {
             let progress = self.progress(step.cell);
-            let must_wait =
-                progress.running.is_some() || step.parent.is_some_and(|parent| unfinished[parent]);
+            let must_wait = progress.running.is_some() || step.parent.is_some_and(|parent| unfinished[parent]);
             unfinished[at] = must_wait || progress.queued;
             if progress.queued && !must_wait && busy.insert(step.container.to_owned()) {
                 effects.push(self.run(flow, at));

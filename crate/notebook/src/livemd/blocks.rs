@@ -63,17 +63,16 @@ pub fn split_and_count_open_details(text: &str) -> (Vec<Block<'_>>, usize) {
     for (start, end, tag, code) in top_level(text) {
         let kind = match tag {
             _ if start < folded_until => None,
-            Tag::HtmlBlock
-                if open_details == 0 && text[start..].trim_start().starts_with(DETAILS) =>
-            {
+            Tag::HtmlBlock if open_details == 0 && text[start..].trim_start().starts_with(DETAILS) => {
                 match details_length(&text[start..]) {
                     Ok(length) => folded_until = start + length,
                     Err(open) => open_details = open,
                 }
                 None
             }
-            Tag::Heading { level, .. } => heading_name(&text[start..end])
-                .map(|name| Kind::Heading { level: level as _, name }),
+            Tag::Heading { level, .. } => {
+                heading_name(&text[start..end]).map(|name| Kind::Heading { level: level as _, name })
+            }
             Tag::CodeBlock(CodeBlockKind::Fenced(tag)) => {
                 let code = code.strip_suffix('\n').unwrap_or(&code).to_owned();
                 Some(Kind::Fence { tag: tag.to_string(), code })

@@ -23,10 +23,7 @@ pub fn markdown(text: &str, before_metadata: bool, changes: &mut Vec<&'static st
     }
     let blocks = blocks::split(&text);
     let is_metadata_or_blank = |block: &&Block| {
-        matches!(
-            block.kind,
-            Kind::Blank | Kind::Comment(Comment::Metadata(_) | Comment::ForceMarkdown)
-        )
+        matches!(block.kind, Kind::Blank | Kind::Comment(Comment::Metadata(_) | Comment::ForceMarkdown))
     };
     let tail = blocks.len() - blocks.iter().rev().take_while(is_metadata_or_blank).count();
 

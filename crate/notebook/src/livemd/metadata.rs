@@ -12,11 +12,7 @@ pub struct Metadata(pub String);
 impl Metadata {
     /// Keeps compact JSON as it is: Livebook's key order and number format vary with its release.
     pub(super) fn read(json: &str, object: &Object) -> Self {
-        if is_compact(json) && !object.is_empty() {
-            Self(json.to_owned())
-        } else {
-            Self::from_object(object)
-        }
+        if is_compact(json) && !object.is_empty() { Self(json.to_owned()) } else { Self::from_object(object) }
     }
 
     pub(super) fn from_object(object: &Object) -> Self {

@@ -10,10 +10,7 @@ use super::{Warning, digest};
 use crate::document::{Cell, CellKind, Notebook, SETUP_CELL, SavedOutput, Section, Stamp};
 
 /// Reads `.livemd` or plain Markdown, in any encoding that docs/livemd.md lists.
-pub fn read(
-    bytes: &[u8],
-    new_id: &mut dyn FnMut() -> String,
-) -> Result<(Notebook, Vec<Warning>), Unreadable> {
+pub fn read(bytes: &[u8], new_id: &mut dyn FnMut() -> String) -> Result<(Notebook, Vec<Warning>), Unreadable> {
     let mut warnings = Vec::new();
     let text = decode(bytes, &mut warnings)?;
     let blocks = blocks::split_file(&text);
@@ -94,9 +91,7 @@ impl<'a> Reader<'a> {
         let mut follows_metadata = false;
         while let Some(block) = self.rest.first() {
             match &block.kind {
-                Kind::Comment(Comment::Metadata(metadata)) if is_titled => {
-                    self.hold(block, metadata)
-                }
+                Kind::Comment(Comment::Metadata(metadata)) if is_titled => self.hold(block, metadata),
                 Kind::Blank if follows_metadata => {}
                 Kind::Blank | Kind::Comment(Comment::Plain) => self.notebook.preamble += block.raw,
                 Kind::Comment(Comment::Broken(reason)) => self.keep_broken(block, reason),
@@ -135,8 +130,7 @@ impl<'a> Reader<'a> {
                 self.end_markdown();
                 // Livebook writes this when a Markdown cell starts with a `##` heading.
                 let next = self.upcoming().next().map(|next| &next.kind);
-                if matches!(next, Some(Kind::Heading { level: 2, .. })) && !self.has_several_titles
-                {
+                if matches!(next, Some(Kind::Heading { level: 2, .. })) && !self.has_several_titles {
                     self.hold(block, metadata);
                 }
             }
@@ -162,8 +156,7 @@ impl<'a> Reader<'a> {
     }
 
     fn metadata_applies(&self) -> bool {
-        let is_metadata =
-            |block: &&Block| matches!(block.kind, Kind::Comment(Comment::Metadata(_)));
+        let is_metadata = |block: &&Block| matches!(block.kind, Kind::Comment(Comment::Metadata(_)));
         // Bounded, so that a file of nothing but comments does not take quadratic time.
         match self.upcoming().take(16).find(|block| !is_metadata(block)).map(|block| &block.kind) {
             Some(Kind::Heading { level, .. }) => level + usize::from(self.has_several_titles) <= 2,
@@ -177,9 +170,7 @@ impl<'a> Reader<'a> {
         self.metadata = if self.metadata.0.is_empty() {
             metadata.clone()
         } else {
-            Metadata::from_object(
-                &self.metadata.object().into_iter().chain(metadata.object()).collect(),
-            )
+            Metadata::from_object(&self.metadata.object().into_iter().chain(metadata.object()).collect())
         };
     }
 
@@ -229,9 +220,8 @@ impl<'a> Reader<'a> {
         if !self.metadata.0.is_empty() {
             let above = self.headed_sections.iter().map(|&at| &self.notebook.sections[at]);
             let parents: Vec<_> = above.map(|s| s.parent.is_none().then(|| s.id.clone())).collect();
-            section.parent = self.key("branch_parent_index", |index| {
-                parents.get(usize::try_from(index.as_u64()?).ok()?)?.clone()
-            });
+            section.parent =
+                self.key("branch_parent_index", |index| parents.get(usize::try_from(index.as_u64()?).ok()?)?.clone());
         }
         section.metadata = std::mem::take(&mut self.metadata);
         self.headed_sections.push(self.notebook.sections.len());

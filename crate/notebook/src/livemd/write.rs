@@ -32,9 +32,10 @@ pub fn write(notebook: &Notebook, options: &Options) -> (String, Vec<Warning>) {
         notebook.setup.iter().for_each(|cell| writer.code_cell(cell));
     }
     for (at, section) in notebook.sections.iter().enumerate() {
-        let parent = section.parent.as_ref().and_then(|parent| {
-            notebook.sections.iter().position(|section| section.id == *parent).map(Value::from)
-        });
+        let parent = section
+            .parent
+            .as_ref()
+            .and_then(|parent| notebook.sections.iter().position(|section| section.id == *parent).map(Value::from));
         writer.metadata(&section.metadata.with(&[("branch_parent_index", parent)]));
         writer.section(section, at + 1 == notebook.sections.len());
     }

@@ -1,6 +1,4 @@
-use beampad_notebook::{
-    CellKind, Command, Edit, Language, Refusal, SETUP_CELL, SavedOutput, Scope, script,
-};
+use beampad_notebook::{CellKind, Command, Edit, Language, Refusal, SETUP_CELL, SavedOutput, Scope, script};
 
 use crate::model::{Model, notebook};
 
@@ -34,10 +32,7 @@ fn sections_move_and_split() {
     model.apply(Edit::MoveSection { section: "s1".into(), offset: 9 });
     assert_eq!(model.layout(), "c3|c1 c2");
     let (id, section, name) = ("s3".into(), "s1".into(), "Lower".into());
-    assert_eq!(
-        model.apply(Edit::SplitSection { id, section, index: 1, name }).layout(),
-        "c3|c1|c2"
-    );
+    assert_eq!(model.apply(Edit::SplitSection { id, section, index: 1, name }).layout(), "c3|c1|c2");
 }
 
 #[test]
@@ -72,10 +67,8 @@ fn a_deleted_section_can_leave_its_cells_to_the_one_above() {
 fn a_branch_needs_a_main_section_above_it() {
     let mut model = notebook(&[&[], &[], &[]]);
     model.branch("s2", "s1");
-    let branch = |section: &str, parent: &str| Edit::SetSectionParent {
-        section: section.into(),
-        parent: Some(parent.into()),
-    };
+    let branch =
+        |section: &str, parent: &str| Edit::SetSectionParent { section: section.into(), parent: Some(parent.into()) };
     let above_its_parent = Edit::MoveSection { section: "s2".into(), offset: -1 };
     for edit in [branch("s3", "s2"), branch("s1", "s3"), branch("s3", "s3"), above_its_parent] {
         assert!(matches!(refusal(&mut model, edit), Refusal::MisplacedBranch { .. }));

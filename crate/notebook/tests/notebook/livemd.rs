@@ -43,10 +43,7 @@ fn cells_sections_and_metadata_are_understood() {
     assert_eq!((notebook.default_language, notebook.persist_outputs), (Language::Erlang, true));
     assert_eq!(notebook.metadata.attachments(), ["data.csv"]);
     let kinds: Vec<_> = notebook.cells().map(|cell| cell.kind).collect();
-    assert_eq!(
-        kinds,
-        [Elixir, Pyproject, Markdown, Markdown, Elixir, Erlang, Elixir, Elixir, Python]
-    );
+    assert_eq!(kinds, [Elixir, Pyproject, Markdown, Markdown, Elixir, Erlang, Elixir, Elixir, Python]);
 
     let [text, code, branch, _] = &notebook.sections[..] else { panic!("four sections") };
     assert!(text.cells[1].source.starts_with("### A second cell\n\n```elixir\n"));
@@ -93,8 +90,7 @@ fn metadata_is_written_compact_sorted_and_without_defaults() {
 
 #[test]
 fn other_encodings_and_spellings_give_the_same_notebook() {
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let marked = format!("\u{feff}{CLEAN}");
     let variants: [Vec<u8>; 12] = [
         marked.clone().into(),
@@ -102,8 +98,7 @@ fn other_encodings_and_spellings_give_the_same_notebook() {
         utf16(&marked, u16::to_be_bytes),
         utf16(CLEAN, u16::to_le_bytes),
         utf16(CLEAN, u16::to_be_bytes),
-        b"# Caf\xe9\n\n## One\n\nSome \x93text\x94 \x96 \x80\n\n```elixir\nx = 1\n\nx\n```\n"
-            .into(),
+        b"# Caf\xe9\n\n## One\n\nSome \x93text\x94 \x96 \x80\n\n```elixir\nx = 1\n\nx\n```\n".into(),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),
         CLEAN.trim_end().into(),
@@ -149,10 +144,7 @@ fn front_matter_stays_before_the_title() {
 fn several_titles_move_every_heading_down() {
     let file = "# A\n\n## B\n\n###### C\n\n# D\n";
     assert_eq!(formatted(file), "# Untitled notebook\n\n## A\n\n### B\n\n###### C\n\n## D\n");
-    assert_eq!(
-        warnings(file),
-        ["7: There are several # headings, so every heading was moved down a level."]
-    );
+    assert_eq!(warnings(file), ["7: There are several # headings, so every heading was moved down a level."]);
 }
 
 #[test]
@@ -165,10 +157,7 @@ fn a_late_title_moves_to_the_top() {
 #[test]
 fn broken_metadata_is_a_warning_with_its_line_and_is_kept() {
     let file = "# T\n\n## S\n\n<!-- livebook:{\"a\":tru} -->\n\n```elixir\n1\n```\n";
-    assert_eq!(
-        warnings(file),
-        ["5: The metadata is not a JSON object (expected ident), so it has no effect."]
-    );
+    assert_eq!(warnings(file), ["5: The metadata is not a JSON object (expected ident), so it has no effect."]);
     assert_eq!(formatted(file), file);
 }
 

@@ -5,9 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use beampad_notebook::{
-    CellKind, CellState, Command, Definition, Edit, Effect, Notebook, Operation, Report, State,
-};
+use beampad_notebook::{CellKind, CellState, Command, Definition, Edit, Effect, Notebook, Operation, Report, State};
 
 pub type Bindings = BTreeMap<String, i64>;
 
@@ -113,9 +111,7 @@ impl Model {
 
     /// Answers one of the running evaluations.
     pub fn finish(&mut self, which: usize) -> &mut Self {
-        let Effect::Evaluate { cell, source, parents, .. } = self.running.remove(which) else {
-            unreachable!()
-        };
+        let Effect::Evaluate { cell, source, parents, .. } = self.running.remove(which) else { unreachable!() };
         let bound = parents.iter().filter_map(|parent| self.results.get(parent)?.clone());
         let mut report = Report::default();
         let result = run(&source, bound.flatten().collect(), &mut report);

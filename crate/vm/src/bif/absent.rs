@@ -35,9 +35,8 @@ fn refuse(vm: &Vm, why: &str) -> Outcome {
 
 /// Answers as a node that is not distributed does. `caller` is `spawn_opt` or `spawn_request`.
 fn spawn_remotely(vm: &mut Vm, node: Term, call: Term, options: Term, caller: Term) -> Outcome {
-    let is_call = call
-        .decode::<(Term, Term, Vec<Term>)>()
-        .is_ok_and(|(module, name, _)| module.is_atom() && name.is_atom());
+    let is_call =
+        call.decode::<(Term, Term, Vec<Term>)>().is_ok_and(|(module, name, _)| module.is_atom() && name.is_atom());
     if !node.is_atom() || !is_call || options.length().is_err() {
         return Ok(atom!("badarg"));
     }
@@ -45,12 +44,10 @@ fn spawn_remotely(vm: &mut Vm, node: Term, call: Term, options: Term, caller: Te
         let pairs = options.iter().filter_map(|option| option.decode::<(Term, Term)>().ok());
         pairs.filter(|pair| pair.0 == name).last().map(|pair| pair.1)
     };
-    let (id, tag) =
-        (vm.new_reference().term(), option(atom!("reply_tag")).unwrap_or(atom!("spawn_reply")));
+    let (id, tag) = (vm.new_reference().term(), option(atom!("reply_tag")).unwrap_or(atom!("spawn_reply")));
     if !matches!(option(atom!("reply")), Some(atom!("no") | atom!("success_only"))) {
         vm.send_own(vm.process.pid, vm.build((tag, id, atom!("error"), atom!("noconnection"))))?;
     }
-    let monitors = option(atom!("monitor")).is_some()
-        || options.iter().any(|option| option == atom!("monitor"));
+    let monitors = option(atom!("monitor")).is_some() || options.iter().any(|option| option == atom!("monitor"));
     Ok(if caller == atom!("spawn_opt") { vm.build((id, monitors)) } else { id })
 }

@@ -31,8 +31,7 @@ fn to_list(vm: &mut Vm, atom: Term) -> Outcome {
 
 fn to_binary(vm: &mut Vm, atom: Term, encoding: Term) -> Outcome {
     let name = atom.atom_name().ok_or(BADARG)?;
-    let bytes =
-        if is_latin1(encoding)? { text::to_latin1(name) } else { Some(name.as_bytes().into()) };
+    let bytes = if is_latin1(encoding)? { text::to_latin1(name) } else { Some(name.as_bytes().into()) };
     Ok(vm.heap().binary(&bytes.ok_or(BADARG)?))
 }
 

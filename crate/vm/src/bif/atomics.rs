@@ -69,8 +69,7 @@ fn new(vm: &mut Vm, size: Term, options: u32) -> Outcome {
     require(size.is_integer() && size.compare(Term::small(0)).is_gt())?;
     let size = size.as_small().ok_or(SYSTEM_LIMIT)? as u64;
     usage::check(size * 8)?;
-    let array =
-        Array { cells: vec![Cell::new(0); size as usize], is_signed: options & SIGNED != 0 };
+    let array = Array { cells: vec![Cell::new(0); size as usize], is_signed: options & SIGNED != 0 };
     let id = vm.new_reference();
     Ok(vm.heap().resource(id, array.bytes(), array))
 }

@@ -53,9 +53,7 @@ impl Pattern {
 
     fn of(term: Term) -> Outcome<Cow<'static, Pattern>> {
         match term.decode::<(Term, Term)>() {
-            Ok((atom!("bm") | atom!("ac"), compiled)) => {
-                compiled.as_resource().map(Cow::Borrowed).ok_or(BADARG)
-            }
+            Ok((atom!("bm") | atom!("ac"), compiled)) => compiled.as_resource().map(Cow::Borrowed).ok_or(BADARG),
             _ => Pattern::new(term).map(Cow::Owned),
         }
     }
@@ -141,12 +139,7 @@ impl Options {
 }
 
 /// Shows the matches one after the other, or only the first unless `global`.
-fn search(
-    subject: &[u8],
-    pattern: Term,
-    options: &Options,
-    visit: &mut dyn FnMut(Range<usize>),
-) -> Outcome<usize> {
+fn search(subject: &[u8], pattern: Term, options: &Options, visit: &mut dyn FnMut(Range<usize>)) -> Outcome<usize> {
     // Older releases do not look at the pattern when there is nothing to search.
     if subject.is_empty() && !crate::release::is_at_least(27) {
         return Ok(0);

@@ -63,9 +63,7 @@ fn size(_: &mut Vm, buffer: Buffer) -> Outcome<usize> {
 fn peek_head(vm: &mut Vm, buffer: Buffer) -> Outcome {
     let binaries = buffer.binaries.borrow();
     let (head, skipped) = (binaries.front().ok_or(BADARG)?, buffer.skipped.get());
-    vm.heap()
-        .sub_binary(head.copy_to(vm.heap()), skipped, bytes(head).len() - skipped)
-        .ok_or(BADARG)
+    vm.heap().sub_binary(head.copy_to(vm.heap()), skipped, bytes(head).len() - skipped).ok_or(BADARG)
 }
 
 fn copying_read(vm: &mut Vm, buffer: Buffer, size: usize) -> Outcome {

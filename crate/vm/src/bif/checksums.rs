@@ -66,9 +66,8 @@ pub fn crc32(sum: u32, bytes: &[u8]) -> u32 {
 }
 
 fn crc32_combine(_: &mut Vm, first: u32, second: u32, second_size: u32) -> Outcome<u32> {
-    let multiply = |a: u32, b: u32| {
-        (0..32).fold(0, |product, bit| times_x(product) ^ if a >> bit & 1 == 1 { b } else { 0 })
-    };
+    let multiply =
+        |a: u32, b: u32| (0..32).fold(0, |product, bit| times_x(product) ^ if a >> bit & 1 == 1 { b } else { 0 });
     // Each byte that follows multiplies the first sum by x^8.
     let (mut shifted, mut power) = (first, 1 << (31 - 8));
     for bit in 0..32 {

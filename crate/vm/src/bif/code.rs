@@ -9,20 +9,14 @@ use std::cell::RefCell;
 
 pub fn register(bifs: &mut Registry) {
     bifs.add("finish_loading", finish_loading)
-        .add("has_prepared_code_on_load", |_: &mut Vm, code: Term| {
-            Ok(prepared(code)?.on_load.is_some())
-        })
+        .add("has_prepared_code_on_load", |_: &mut Vm, code: Term| Ok(prepared(code)?.on_load.is_some()))
         .add("call_on_load_function", call_on_load)
         .add("finish_after_on_load", finish_after_on_load)
         .add("load_nif", load_nif)
         .add("delete_module", delete)
         .add("check_old_code", |vm: &mut Vm, Atom(name): Atom| Ok(vm.modules.old(name).is_some()))
-        .add("module_loaded", |vm: &mut Vm, Atom(name): Atom| {
-            Ok(vm.modules.current(name).is_some())
-        })
-        .add("loaded", |vm: &mut Vm| {
-            Ok(vm.heap().list(vm.modules.loaded().map(|module| module.name)))
-        })
+        .add("module_loaded", |vm: &mut Vm, Atom(name): Atom| Ok(vm.modules.current(name).is_some()))
+        .add("loaded", |vm: &mut Vm| Ok(vm.heap().list(vm.modules.loaded().map(|module| module.name))))
         .add("pre_loaded", |vm: &mut Vm| Ok(vm.heap().list(&vm.modules.preloaded)))
         .add("function_exported", function_exported)
         .add("is_builtin", is_builtin)
@@ -31,9 +25,7 @@ pub fn register(bifs: &mut Registry) {
     bifs.module("erts_internal")
         .add("prepare_loading", prepare_loading)
         .add("purge_module", purge)
-        .add("check_process_code", |vm: &mut Vm, module: Atom| {
-            Ok(runs_old_code(vm, vm.process.pid, module))
-        })
+        .add("check_process_code", |vm: &mut Vm, module: Atom| Ok(runs_old_code(vm, vm.process.pid, module)))
         .add("beamfile_chunk", chunk)
         .add("beamfile_module_md5", md5);
 }
@@ -42,9 +34,7 @@ pub fn register(bifs: &mut Registry) {
 type Prepared = RefCell<Option<Loaded>>;
 
 fn prepared(code: Term) -> Outcome<&'static Module> {
-    code.as_resource::<Prepared>()
-        .and_then(|code| code.borrow().as_ref().map(Loaded::module))
-        .ok_or(BADARG)
+    code.as_resource::<Prepared>().and_then(|code| code.borrow().as_ref().map(Loaded::module)).ok_or(BADARG)
 }
 
 fn prepare_loading(vm: &mut Vm, Atom(name): Atom, file: Bytes) -> Outcome {
@@ -70,16 +60,12 @@ fn finish_loading(vm: &mut Vm, codes: Vec<Term>) -> Outcome {
     let modules: Vec<_> = codes.iter().map(|&code| prepared(code)).collect::<Outcome<_>>()?;
     require(modules.len() == 1 || modules.iter().all(|module| module.on_load.is_none()))?;
     let names: Vec<_> = modules.iter().map(|module| module.name).collect();
-    let repeated = names
-        .iter()
-        .enumerate()
-        .filter(|&(index, name)| names[..index].contains(name))
-        .map(|(_, &name)| name);
+    let repeated =
+        names.iter().enumerate().filter(|&(index, name)| names[..index].contains(name)).map(|(_, &name)| name);
     let blocked = names.iter().copied().filter(|&name| !vm.modules.can_load(name));
-    for (problem, names) in [
-        (atom!("duplicated"), repeated.collect::<Vec<_>>()),
-        (atom!("not_purged"), blocked.collect()),
-    ] {
+    for (problem, names) in
+        [(atom!("duplicated"), repeated.collect::<Vec<_>>()), (atom!("not_purged"), blocked.collect())]
+    {
         if !names.is_empty() {
             return Ok(vm.build((problem, names)));
         }
@@ -95,11 +81,7 @@ fn finish_loading(vm: &mut Vm, codes: Vec<Term>) -> Outcome {
 }
 
 fn call_on_load(vm: &mut Vm, Atom(name): Atom) -> Outcome {
-    let function = vm
-        .modules
-        .staged(name)
-        .and_then(|module| module.functions.get(module.on_load?))
-        .ok_or(BADARG)?;
+    let function = vm.modules.staged(name).and_then(|module| module.functions.get(module.on_load?)).ok_or(BADARG)?;
     vm.continuation = (function.entry.get(), 0);
     Err(crate::fault::Fault::TailCall)
 }
@@ -116,18 +98,12 @@ fn finish_after_on_load(vm: &mut Vm, Atom(name): Atom, keep: bool) -> Outcome<bo
 
 /// The only libraries are the built-ins, which took their stubs' places when the module was loaded.
 fn load_nif(vm: &mut Vm, _path: Term, _info: Term) -> Outcome {
-    let caller =
-        vm.call_chain(&vm.process).next().and_then(|pc| vm.modules.site(pc)).ok_or(BADARG)?;
+    let caller = vm.call_chain(&vm.process).next().and_then(|pc| vm.modules.site(pc)).ok_or(BADARG)?;
     let module = caller.function.module().name;
-    if vm.modules.preloaded.contains(&module)
-        || vm.callees.builtins().iter().any(|bif| bif.module == module)
-    {
+    if vm.modules.preloaded.contains(&module) || vm.callees.builtins().iter().any(|bif| bif.module == module) {
         return Ok(atom!("ok"));
     }
-    Ok(vm.build((
-        atom!("error"),
-        (atom!("notsup"), vm.heap().string("this VM cannot load NIF libraries")),
-    )))
+    Ok(vm.build((atom!("error"), (atom!("notsup"), vm.heap().string("this VM cannot load NIF libraries")))))
 }
 
 fn delete(vm: &mut Vm, Atom(name): Atom) -> Outcome {
@@ -144,9 +120,7 @@ fn delete(vm: &mut Vm, Atom(name): Atom) -> Outcome {
 
 pub(super) fn runs_old_code(vm: &Vm, pid: Pid, Atom(name): Atom) -> bool {
     let (Some(module), Some(process)) = (vm.modules.old(name), vm.find(pid)) else { return false };
-    vm.call_chain(process)
-        .filter_map(|pc| vm.modules.site(pc))
-        .any(|site| std::ptr::eq(site.function.module(), module))
+    vm.call_chain(process).filter_map(|pc| vm.modules.site(pc)).any(|site| std::ptr::eq(site.function.module(), module))
 }
 
 /// `erts_code_purger` prepares, deals with the processes that run the old code, and then completes or aborts.
@@ -155,23 +129,15 @@ fn purge(vm: &mut Vm, Atom(name): Atom, step: Term) -> Outcome<bool> {
     match step {
         atom!("prepare") => Ok(vm.modules.old(name).is_some()),
         atom!("prepare_on_load") | atom!("abort") => Ok(false),
-        atom!("complete") => {
-            Ok(vm.modules.take_old(name).map(|old| vm.retire_module(old)).is_some())
-        }
+        atom!("complete") => Ok(vm.modules.take_old(name).map(|old| vm.retire_module(old)).is_some()),
         _ => Err(BADARG),
     }
 }
 
-fn function_exported(
-    vm: &mut Vm,
-    Atom(module): Atom,
-    Atom(name): Atom,
-    arity: i64,
-) -> Outcome<bool> {
+fn function_exported(vm: &mut Vm, Atom(module): Atom, Atom(name): Atom, arity: i64) -> Outcome<bool> {
     let callee = usize::try_from(arity).ok().and_then(|arity| vm.callees.find(module, name, arity));
-    Ok(callee.is_some_and(|callee| {
-        callee.is_defined() && (callee.bif.is_none() || vm.modules.current(module).is_some())
-    }))
+    Ok(callee
+        .is_some_and(|callee| callee.is_defined() && (callee.bif.is_none() || vm.modules.current(module).is_some())))
 }
 
 fn is_builtin(vm: &mut Vm, Atom(module): Atom, Atom(name): Atom, arity: i64) -> Outcome<bool> {
@@ -180,23 +146,18 @@ fn is_builtin(vm: &mut Vm, Atom(module): Atom, Atom(name): Atom, arity: i64) -> 
 }
 
 fn module_info(vm: &mut Vm, module: Atom) -> Outcome<Vec<(Term, Term)>> {
-    let items =
-        [atom!("module"), atom!("exports"), atom!("attributes"), atom!("compile"), atom!("md5")];
+    let items = [atom!("module"), atom!("exports"), atom!("attributes"), atom!("compile"), atom!("md5")];
     items.into_iter().map(|item| Ok((item, module_info_item(vm, module, item)?))).collect()
 }
 
 fn module_info_item(vm: &mut Vm, Atom(name): Atom, item: Term) -> Outcome {
     let (heap, module) = (vm.heap(), vm.modules.current(name).ok_or(BADARG)?);
     let named = |function: &Function| (function.name, function.arity);
-    let decoded = |bytes| {
-        external::decode(heap, &vm.callees, bytes, false).map_or(Term::NIL, |(term, _)| term)
-    };
+    let decoded = |bytes| external::decode(heap, &vm.callees, bytes, false).map_or(Term::NIL, |(term, _)| term);
     Ok(match item {
         atom!("module") => name,
         atom!("md5") => heap.binary(&module.md5),
-        atom!("exports") => {
-            heap.list(module.exports.iter().rev().map(|&index| named(&module.functions[index])))
-        }
+        atom!("exports") => heap.list(module.exports.iter().rev().map(|&index| named(&module.functions[index]))),
         atom!("functions") => heap.list(module.functions.iter().map(named)),
         atom!("attributes") => decoded(&module.attributes),
         atom!("compile") => decoded(&module.compile_info),

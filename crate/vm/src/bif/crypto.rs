@@ -34,9 +34,7 @@ pub fn register(bifs: &mut Registry) {
         .add("info_lib", |vm: &mut Vm| Ok(vec![(LIBRARY.as_bytes(), 0, vm.heap().binary(b""))]))
         .add("info_fips", |_: &mut Vm| Ok(atom!("not_supported")))
         .add("enable_fips_mode_nif", |_: &mut Vm, enable: bool| Ok(!enable));
-    for name in
-        ["pubkey_algorithms", "cipher_algorithms", "curve_algorithms", "rsa_opts_algorithms"]
-    {
+    for name in ["pubkey_algorithms", "cipher_algorithms", "curve_algorithms", "rsa_opts_algorithms"] {
         bifs.add(name, |_: &mut Vm| Ok(Term::NIL));
     }
     for (name, arity) in UNSUPPORTED {
@@ -187,12 +185,10 @@ struct Hmac {
 impl Hmac {
     fn new(hash: &Hash, key: &[u8]) -> Hmac {
         let long = key.len() > hash.block_size;
-        let mut block =
-            if long { with((hash.start)(), key).finalize().into() } else { key.to_vec() };
+        let mut block = if long { with((hash.start)(), key).finalize().into() } else { key.to_vec() };
         block.resize(hash.block_size, 0);
-        let [inner, outer] = [0x36, 0x5C].map(|pad| {
-            with((hash.start)(), &block.iter().map(|byte| byte ^ pad).collect::<Vec<_>>())
-        });
+        let [inner, outer] =
+            [0x36, 0x5C].map(|pad| with((hash.start)(), &block.iter().map(|byte| byte ^ pad).collect::<Vec<_>>()));
         Hmac { inner, outer }
     }
 
@@ -233,14 +229,7 @@ fn mac_final(vm: &mut Vm, state: Term) -> Outcome {
     Ok(vm.heap().binary(&mac_in(vm, state)?.borrow().ending_with(&[])))
 }
 
-fn pbkdf2(
-    vm: &mut Vm,
-    name: Term,
-    password: Bytes,
-    salt: Bytes,
-    rounds: u32,
-    size: u32,
-) -> Outcome {
+fn pbkdf2(vm: &mut Vm, name: Term, password: Bytes, salt: Bytes, rounds: u32, size: u32) -> Outcome {
     let hash = find(name).ok_or_else(|| bad_argument(vm, 0, "Bad digest type"))?;
     if !matches!(hash.id, 64 | 672..=675) {
         return Err(bad_argument(vm, 0, "Not eligible digest type"));

@@ -38,12 +38,8 @@ pub fn register(bifs: &mut Registry) {
         .add("update_element", update_element_or_insert)
         .add("first_lookup", |vm: &mut Vm, table: Term| with_objects(first(vm, table)?, vm, table))
         .add("last_lookup", |vm: &mut Vm, table: Term| with_objects(last(vm, table)?, vm, table))
-        .add("next_lookup", |vm: &mut Vm, table: Term, key: Term| {
-            with_objects(next(vm, table, key)?, vm, table)
-        })
-        .add("prev_lookup", |vm: &mut Vm, table: Term, key: Term| {
-            with_objects(previous(vm, table, key)?, vm, table)
-        });
+        .add("next_lookup", |vm: &mut Vm, table: Term, key: Term| with_objects(next(vm, table, key)?, vm, table))
+        .add("prev_lookup", |vm: &mut Vm, table: Term, key: Term| with_objects(previous(vm, table, key)?, vm, table));
 }
 
 #[inline]
@@ -84,15 +80,8 @@ fn lookup_element(vm: &mut Vm, table: Term, key: Term, position: Term) -> Outcom
     }
 }
 
-fn lookup_element_or(
-    vm: &mut Vm,
-    table: Term,
-    key: Term,
-    position: Term,
-    default: Term,
-) -> Outcome {
-    lookup_element(vm, table, key, position)
-        .or_else(|fault| if fault == NO_KEY { Ok(default) } else { Err(fault) })
+fn lookup_element_or(vm: &mut Vm, table: Term, key: Term, position: Term, default: Term) -> Outcome {
+    lookup_element(vm, table, key, position).or_else(|fault| if fault == NO_KEY { Ok(default) } else { Err(fault) })
 }
 
 fn member(vm: &mut Vm, table: Term, key: Term) -> Outcome<bool> {
@@ -173,11 +162,7 @@ fn delete_all(vm: &mut Vm, table: Term, _: Term) -> Outcome<usize> {
 type Fields = SmallVec<[Term; 8]>;
 
 /// The position and the fields of the object with this key; or else, with no position, the default's with this key.
-fn found_or_default(
-    store: &Store,
-    key: Term,
-    default: Option<Term>,
-) -> Outcome<Option<(Option<usize>, Fields)>> {
+fn found_or_default(store: &Store, key: Term, default: Option<Term>) -> Outcome<Option<(Option<usize>, Fields)>> {
     default.map(|default| store.key(default)).transpose()?;
     let position = store.rows.find(key).filter(|&position| !store.rows.at(position).is_empty());
     let object = position.map(|position| store.rows.at(position)[0].term()).or(default);
@@ -190,12 +175,7 @@ fn found_or_default(
     }))
 }
 
-fn put_back(
-    heap: &Heap,
-    store: &mut Store,
-    position: Option<usize>,
-    fields: &[Term],
-) -> Outcome<()> {
+fn put_back(heap: &Heap, store: &mut Store, position: Option<usize>, fields: &[Term]) -> Outcome<()> {
     let object = Owned::checked(heap.tuple(fields))?;
     match position {
         Some(position) => store.replace(position, 0, object),
@@ -217,23 +197,11 @@ fn update_element(vm: &mut Vm, table: Term, key: Term, changes: Term) -> Outcome
     set_elements(vm, table, key, changes, None)
 }
 
-fn update_element_or_insert(
-    vm: &mut Vm,
-    table: Term,
-    key: Term,
-    changes: Term,
-    default: Term,
-) -> Outcome<bool> {
+fn update_element_or_insert(vm: &mut Vm, table: Term, key: Term, changes: Term, default: Term) -> Outcome<bool> {
     set_elements(vm, table, key, changes, Some(default))
 }
 
-fn set_elements(
-    vm: &Vm,
-    table: Term,
-    key: Term,
-    changes: Term,
-    default: Option<Term>,
-) -> Outcome<bool> {
+fn set_elements(vm: &Vm, table: Term, key: Term, changes: Term, default: Option<Term>) -> Outcome<bool> {
     let mut store = write(vm, table)?;
     require(!store.is_bag())?;
     let Some((position, mut fields)) = found_or_default(&store, key, default)? else {
@@ -254,13 +222,7 @@ fn update_counter(vm: &mut Vm, table: Term, key: Term, operations: Term) -> Outc
     count(vm, table, key, operations, None)
 }
 
-fn update_counter_or_insert(
-    vm: &mut Vm,
-    table: Term,
-    key: Term,
-    operations: Term,
-    default: Term,
-) -> Outcome {
+fn update_counter_or_insert(vm: &mut Vm, table: Term, key: Term, operations: Term, default: Term) -> Outcome {
     count(vm, table, key, operations, Some(default))
 }
 

@@ -31,9 +31,7 @@ fn add_query(bifs: &mut Registry, name: &str, result: Option<Term>, direction: D
         None => query,
     };
     bifs.add(name, resume);
-    bifs.add(name, move |vm: &mut Vm, table: Term, query: Term| {
-        select(vm, table, to_spec(vm, query), direction)
-    });
+    bifs.add(name, move |vm: &mut Vm, table: Term, query: Term| select(vm, table, to_spec(vm, query), direction));
     bifs.add(name, move |vm: &mut Vm, table: Term, query: Term, limit: Term| {
         select_some(vm, table, to_spec(vm, query), limit, direction)
     });
@@ -62,12 +60,7 @@ fn keep(vm: &Vm, result: Term) -> Outcome {
 }
 
 /// Appends the results for a row.
-fn collect(
-    vm: &mut Vm,
-    machine: &mut Machine,
-    row: &[Owned],
-    results: &mut Vec<Term>,
-) -> Outcome<()> {
+fn collect(vm: &mut Vm, machine: &mut Machine, row: &[Owned], results: &mut Vec<Term>) -> Outcome<()> {
     vm.charge(row.len());
     for object in row {
         match machine.run(vm, object.term()) {
@@ -116,15 +109,12 @@ fn select_some(vm: &mut Vm, table: Term, spec: Term, limit: Term, direction: Dir
 
 fn resume(vm: &mut Vm, continuation: Term) -> Outcome {
     let (table, bookmark, limit, program, surplus, backward) = match continuation.as_tuple() {
-        Some(&[table, at, _, limit, program, rest, _, back]) => {
-            (table, at, limit, program, rest, back)
-        }
+        Some(&[table, at, _, limit, program, rest, _, back]) => (table, at, limit, program, rest, back),
         Some(&[table, at, limit, program, rest, _]) => (table, at, limit, program, rest, Term::NIL),
         _ => return require(continuation == END).map(|()| END),
     };
     let table = open(vm, table, Access::Read)?.clone();
-    let direction =
-        if backward == Term::small(1) { Direction::Backward } else { Direction::Forward };
+    let direction = if backward == Term::small(1) { Direction::Backward } else { Direction::Forward };
     let (limit, bookmark) = (limit.decode::<usize>()?.max(1), Some(bookmark));
     page(vm, &table, Continuation { program, limit, direction, bookmark, surplus })
 }
@@ -168,8 +158,7 @@ fn for_each_match(
     visit: &mut dyn FnMut(usize, usize, Term) -> Outcome<()>,
 ) -> Outcome<()> {
     let program = compile(vm, spec)?;
-    let (mut scan, mut machine) =
-        (Scan::new(store, &program, Direction::Forward), Machine::new(&program));
+    let (mut scan, mut machine) = (Scan::new(store, &program, Direction::Forward), Machine::new(&program));
     while let Some(position) = scan.next(store) {
         for (index, object) in store.rows.at(position).iter().enumerate() {
             vm.charge(1);
@@ -248,7 +237,6 @@ fn test(vm: &mut Vm, subject: Term, spec: Term, dialect: Term) -> Outcome {
     };
     let mut machine = Machine::new(&program);
     let result = machine.run(vm, subject);
-    let result =
-        result.map(|result| if dialect == Dialect::Table { result } else { machine.message });
+    let result = result.map(|result| if dialect == Dialect::Table { result } else { machine.message });
     Ok(vm.build((atom!("ok"), result.unwrap_or(atom!("false")), machine.flags, Term::NIL)))
 }

@@ -30,11 +30,8 @@ const TYPES: [(Term, Type); 4] = [
     (atom!("bag"), Type::Bag),
     (atom!("duplicate_bag"), Type::DuplicateBag),
 ];
-const PROTECTIONS: [(Term, Access); 3] = [
-    (atom!("private"), Access::Inspect),
-    (atom!("protected"), Access::Read),
-    (atom!("public"), Access::Write),
-];
+const PROTECTIONS: [(Term, Access); 3] =
+    [(atom!("private"), Access::Inspect), (atom!("protected"), Access::Read), (atom!("public"), Access::Write)];
 
 fn named<T: Copy>(names: &[(Term, T)], name: Term) -> Option<T> {
     names.iter().find(|entry| entry.0 == name).map(|entry| entry.1)

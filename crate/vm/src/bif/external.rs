@@ -44,8 +44,7 @@ fn to_iovec(vm: &mut Vm, term: Term, options: Term) -> Outcome {
 }
 
 fn size(vm: &mut Vm, term: Term, options: Term) -> Outcome<usize> {
-    if options.iter().any(|option| !matches!(option.as_tuple(), Some([atom!("minor_version"), _])))
-    {
+    if options.iter().any(|option| !matches!(option.as_tuple(), Some([atom!("minor_version"), _]))) {
         return Err(BADARG);
     }
     encode(vm, term, options).map(|bytes| bytes.len())

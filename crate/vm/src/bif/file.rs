@@ -200,8 +200,7 @@ fn set_permissions(vm: &mut Vm, Path(path): Path, mode: u32) -> Outcome {
 fn set_owner(vm: &mut Vm, Path(path): Path, user: i32, group: i32) -> Outcome {
     let changed = vm.files.find(&path).map(|node| {
         let [old_user, old_group] = node.owner.get();
-        node.owner
-            .set([user.try_into().unwrap_or(old_user), group.try_into().unwrap_or(old_group)]);
+        node.owner.set([user.try_into().unwrap_or(old_user), group.try_into().unwrap_or(old_group)]);
     });
     confirm(vm, changed)
 }

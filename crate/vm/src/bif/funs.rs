@@ -40,10 +40,9 @@ fn info(vm: &mut Vm, Fun { callee, environment }: Fun, item: Term) -> Outcome<(T
         (atom!("index") | atom!("new_index"), Some(lambda)) => vm.build(lambda.index),
         (atom!("uniq"), Some(lambda)) => vm.build(lambda.old_uniq),
         (atom!("new_uniq"), Some(lambda)) => vm.heap().binary(&lambda.uniq),
-        (
-            atom!("pid") | atom!("index") | atom!("new_index") | atom!("uniq") | atom!("new_uniq"),
-            None,
-        ) => atom!("undefined"),
+        (atom!("pid") | atom!("index") | atom!("new_index") | atom!("uniq") | atom!("new_uniq"), None) => {
+            atom!("undefined")
+        }
         _ => return Err(BADARG),
     };
     Ok((item, value))

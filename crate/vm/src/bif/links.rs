@@ -18,9 +18,7 @@ pub fn register(bifs: &mut Registry) {
         .add("demonitor", |vm: &mut Vm, reference: Term| demonitor(vm, reference, Term::NIL))
         .add("demonitor", demonitor)
         .add("monitor_node", monitor_node)
-        .add("monitor_node", |vm: &mut Vm, node: Term, on: bool, _options: Vec<Term>| {
-            monitor_node(vm, node, on)
-        });
+        .add("monitor_node", |vm: &mut Vm, node: Term, on: bool, _options: Vec<Term>| monitor_node(vm, node, on));
     bifs.since(28)
         .add("link", |vm: &mut Vm, peer: Term, options: Term| {
             no_priority(vm, options)?;
@@ -46,8 +44,7 @@ fn require_peer(peer: Term) -> Outcome<()> {
 fn link(vm: &mut Vm, peer: Term) -> Outcome<bool> {
     require_peer(peer)?;
     if !vm.link(peer) {
-        let reason =
-            if peer.as_foreign().is_some() { atom!("noconnection") } else { atom!("noproc") };
+        let reason = if peer.as_foreign().is_some() { atom!("noconnection") } else { atom!("noproc") };
         if reason == atom!("noproc") && !vm.process.trap_exit {
             return Err(Fault::Error(reason));
         }
@@ -85,13 +82,9 @@ impl MonitorOptions {
         let (mut options, mut elements) = (MonitorOptions::default(), list.iter());
         for option in elements.by_ref() {
             match option.decode().map_err(|_| BAD_OPTION)? {
-                (atom!("alias"), atom!("explicit_unalias")) => {
-                    options.alias = Some(AliasMode::Explicit)
-                }
+                (atom!("alias"), atom!("explicit_unalias")) => options.alias = Some(AliasMode::Explicit),
                 (atom!("alias"), atom!("demonitor")) => options.alias = Some(AliasMode::Demonitor),
-                (atom!("alias"), atom!("reply_demonitor")) => {
-                    options.alias = Some(AliasMode::ReplyOrDemonitor)
-                }
+                (atom!("alias"), atom!("reply_demonitor")) => options.alias = Some(AliasMode::ReplyOrDemonitor),
                 (atom!("tag"), tag) => options.tag = Some(tag),
                 _ => return Err(BAD_OPTION),
             }
@@ -99,14 +92,7 @@ impl MonitorOptions {
         elements.end().map(|()| options).map_err(|_| BAD_OPTION)
     }
 
-    pub(super) fn start(
-        self,
-        vm: &mut Vm,
-        reference: Reference,
-        of: Term,
-        target: Term,
-        name: Option<(Term, Term)>,
-    ) {
+    pub(super) fn start(self, vm: &mut Vm, reference: Reference, of: Term, target: Term, name: Option<(Term, Term)>) {
         if let Some(mode) = self.alias {
             vm.add_alias(reference, mode);
         }
@@ -127,15 +113,11 @@ fn monitor(vm: &mut Vm, of: Term, item: Term, options: Term) -> Outcome<Referenc
         _ if of == atom!("time_offset") => return Err(BADARG),
         _ if item.is_atom() => Some((item, NODE)),
         Some(&[name, NODE]) if name.is_atom() => Some((name, NODE)),
-        Some(&[name, node]) if name.is_atom() && node.is_atom() && of == atom!("process") => {
-            Some((name, node))
-        }
+        Some(&[name, node]) if name.is_atom() && node.is_atom() && of == atom!("process") => Some((name, node)),
         _ => return Err(BADARG),
     };
     let target = match name {
-        Some((name, NODE)) => {
-            vm.names.get(&name).copied().filter(|&owner| fits(owner)).unwrap_or(Term::NIL)
-        }
+        Some((name, NODE)) => vm.names.get(&name).copied().filter(|&owner| fits(owner)).unwrap_or(Term::NIL),
         Some(_) => Term::NIL,
         None => item,
     };
@@ -146,10 +128,7 @@ fn monitor(vm: &mut Vm, of: Term, item: Term, options: Term) -> Outcome<Referenc
 
 fn demonitor(vm: &mut Vm, reference: Term, options: Term) -> Outcome<bool> {
     let reference = reference.decode()?;
-    require(
-        options.length().is_ok()
-            && options.iter().all(|option| matches!(option, atom!("flush") | atom!("info"))),
-    )?;
+    require(options.length().is_ok() && options.iter().all(|option| matches!(option, atom!("flush") | atom!("info"))))?;
     let has = |wanted| options.iter().any(|option| option == wanted);
     let removed = vm.remove_monitor(vm.process.pid, reference).is_some();
     if !removed && has(atom!("flush")) {

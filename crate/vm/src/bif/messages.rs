@@ -15,9 +15,7 @@ pub fn register(bifs: &mut Registry) {
         .add("send", send_with_options)
         .add("register", register_name)
         .add("unregister", unregister)
-        .add("whereis", |vm: &mut Vm, Atom(name): Atom| {
-            Ok(vm.names.get(&name).copied().unwrap_or(atom!("undefined")))
-        })
+        .add("whereis", |vm: &mut Vm, Atom(name): Atom| Ok(vm.names.get(&name).copied().unwrap_or(atom!("undefined"))))
         .add("registered", |vm: &mut Vm| Ok(vm.heap().list(vm.names.keys())))
         .add("make_ref", |vm: &mut Vm| Ok(vm.new_reference()))
         .add("unique_integer", |vm: &mut Vm| unique_integer(vm, Vec::new()))
@@ -38,9 +36,7 @@ fn send(vm: &mut Vm, to: Term, message: Term) -> Outcome {
             vm.names.get(&name).copied().filter(|_| node == NODE)
         }
         _ if to.is_pid() || to.is_port() => Some(to),
-        _ if to.is_reference() => {
-            to.as_reference().and_then(|alias| vm.use_alias(alias)).map(|pid| pid.term())
-        }
+        _ if to.is_reference() => to.as_reference().and_then(|alias| vm.use_alias(alias)).map(|pid| pid.term()),
         _ => return Err(BADARG),
     };
     if vm.process.tracing.is_some() {
@@ -59,8 +55,7 @@ fn send_with_options(vm: &mut Vm, to: Term, message: Term, options: Term) -> Out
     let known = |option| matches!(option, atom!("noconnect") | atom!("nosuspend"));
     require(options.length().is_ok() && options.iter().all(known)).map_err(|_| BAD_OPTION)?;
     send(vm, to, message)?;
-    let remote =
-        to.as_foreign().is_some() || matches!(to.as_tuple(), Some(&[_, node]) if node != NODE);
+    let remote = to.as_foreign().is_some() || matches!(to.as_tuple(), Some(&[_, node]) if node != NODE);
     Ok(if remote && options.iter().any(|option| option == atom!("noconnect")) {
         atom!("noconnect")
     } else {
@@ -100,9 +95,7 @@ fn unregister(vm: &mut Vm, name: Term) -> Outcome<bool> {
 
 /// Numbers from the one counter are always positive and monotonic.
 fn unique_integer(vm: &mut Vm, options: Vec<Term>) -> Outcome<i64> {
-    require(
-        options.iter().all(|&option| matches!(option, atom!("positive") | atom!("monotonic"))),
-    )?;
+    require(options.iter().all(|&option| matches!(option, atom!("positive") | atom!("monotonic"))))?;
     let base = if options.contains(&atom!("positive")) { 0 } else { Term::MIN_SMALL };
     Ok(base + vm.new_reference().0 as i64)
 }

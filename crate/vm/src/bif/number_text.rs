@@ -25,17 +25,12 @@ pub fn register(bifs: &mut Registry) {
         .add("float_to_binary", |vm: &mut Vm, x, how| print_float(vm, x, how, Heap::binary))
         .add("list_to_float", list_to_float)
         .add("binary_to_float", binary_to_float);
-    bifs.module("string")
-        .add("list_to_integer", leading_integer)
-        .add("list_to_float", leading_float);
+    bifs.module("string").add("list_to_integer", leading_integer).add("list_to_float", leading_float);
     bifs.module("erts_internal")
         .since(26)
         .add("binary_to_integer", |vm: &mut Vm, text: Term, base: Term| {
-            let parsed =
-                text.decode::<Bytes>().and_then(|text| parse_integer(vm, &text, base.decode()?));
-            parsed.or_else(
-                |fault| if let Fault::Error(reason) = fault { Ok(reason) } else { Err(fault) },
-            )
+            let parsed = text.decode::<Bytes>().and_then(|text| parse_integer(vm, &text, base.decode()?));
+            parsed.or_else(|fault| if let Fault::Error(reason) = fault { Ok(reason) } else { Err(fault) })
         })
         .add("list_to_integer", |vm: &mut Vm, list: Term, base: Term| {
             // Only `string:to_integer/1` calls this, since the conversions in `erlang` are built in here.
@@ -135,8 +130,7 @@ fn list_to_integer(vm: &mut Vm, list: Term, base: u8) -> Outcome {
 }
 
 fn leading_integer(vm: &mut Vm, list: Term) -> Outcome<(Term, Term)> {
-    let (text, rest) =
-        leading(list, |at, byte| byte.is_ascii_digit() || at == 0 && matches!(byte, b'+' | b'-'));
+    let (text, rest) = leading(list, |at, byte| byte.is_ascii_digit() || at == 0 && matches!(byte, b'+' | b'-'));
     match parse_integer(vm, &text, 10) {
         Err(BADARG) if list.is_list() => Ok((atom!("error"), atom!("no_integer"))),
         Err(BADARG) => Ok((atom!("error"), atom!("not_a_list"))),

@@ -56,8 +56,7 @@ impl OpenFile {
     }
 
     fn read(&self, vm: &Vm, offset: i64, size: i64) -> Result<Term> {
-        let (node, offset, size) =
-            (self.node_if(self.modes.read)?, natural(offset)?, natural(size)?);
+        let (node, offset, size) = (self.node_if(self.modes.read)?, natural(offset)?, natural(size)?);
         Ok(vm.build(node.contents()?.read(offset, size)))
     }
 

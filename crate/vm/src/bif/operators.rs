@@ -53,8 +53,7 @@ pub fn register(bifs: &mut Registry) {
         .add("floor", |vm: &mut Vm, number: Term| to_integer(vm, number, f64::floor))
         .add("ceil", |vm: &mut Vm, number: Term| to_integer(vm, number, f64::ceil));
 
-    bifs.module("erts_internal")
-        .add("cmp_term", |_: &mut Vm, a: Term, b: Term| Ok(a.compare_exact(b) as i32));
+    bifs.module("erts_internal").add("cmp_term", |_: &mut Vm, a: Term, b: Term| Ok(a.compare_exact(b) as i32));
 }
 
 fn abs(vm: &mut Vm, number: Term) -> Outcome {

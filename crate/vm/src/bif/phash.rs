@@ -24,11 +24,9 @@ fn atom_hash(atom: Term) -> u32 {
         let top = hash & 0xF000_0000;
         hash ^ top >> 24 ^ top
     };
-    atom.atom_name().unwrap_or_default().chars().fold(0, |hash, character| {
-        match u8::try_from(character) {
-            Ok(byte) => step(hash, byte),
-            Err(_) => character.encode_utf8(&mut [0; 4]).bytes().fold(hash, step),
-        }
+    atom.atom_name().unwrap_or_default().chars().fold(0, |hash, character| match u8::try_from(character) {
+        Ok(byte) => step(hash, byte),
+        Err(_) => character.encode_utf8(&mut [0; 4]).bytes().fold(hash, step),
     })
 }
 
@@ -145,11 +143,7 @@ impl Hash2 {
         } else {
             let salt = 5 + u32::from(term.is_port()) + 2 * u32::from(term.is_reference());
             let high = term.as_foreign().filter(|_| term.is_port()).and_then(|port| port.id.get(1));
-            self.mix(
-                salt,
-                identifier_word(term),
-                high.map_or(0, |word| word.decode().unwrap_or(0)),
-            );
+            self.mix(salt, identifier_word(term), high.map_or(0, |word| word.decode().unwrap_or(0)));
         }
     }
 }
@@ -225,8 +219,7 @@ impl Hash1 {
     }
 
     fn prime(number: usize) -> u32 {
-        const ABOVE: [u16; 14] =
-            [4707, 3705, 3, 685, 3177, 1561, 2583, 2055, 4171, 5023, 5121, 5125, 5137, 5155];
+        const ABOVE: [u16; 14] = [4707, 3705, 3, 685, 3177, 1561, 2583, 2055, 4171, 5023, 5121, 5125, 5137, 5155];
         (1 << 28) + u32::from(ABOVE[number - 1])
     }
 

@@ -14,12 +14,8 @@ pub fn register(bifs: &mut Registry) {
         .add("port_get_data", get_data);
     bifs.module("erts_internal")
         .add("open_port", open)
-        .add("port_command", |vm: &mut Vm, port: Term, data: Term, _flags: Term| {
-            answer(command(vm, port, data))
-        })
-        .add("port_connect", |vm: &mut Vm, port: Term, owner: Term| {
-            answer(connect(vm, port, owner))
-        })
+        .add("port_command", |vm: &mut Vm, port: Term, data: Term, _flags: Term| answer(command(vm, port, data)))
+        .add("port_connect", |vm: &mut Vm, port: Term, owner: Term| answer(connect(vm, port, owner)))
         .add("port_close", |vm: &mut Vm, port: Term| {
             answer(find(vm, port).map(|port| vm.close_port(port, atom!("normal"))))
         })
@@ -35,12 +31,7 @@ fn answer(outcome: Outcome<()>) -> Outcome {
 }
 
 fn find(vm: &Vm, port: Term) -> Outcome<Port> {
-    vm.names
-        .get(&port)
-        .unwrap_or(&port)
-        .as_port()
-        .filter(|&port| vm.ports.get(port).is_some())
-        .ok_or(BADARG)
+    vm.names.get(&port).unwrap_or(&port).as_port().filter(|&port| vm.ports.get(port).is_some()).ok_or(BADARG)
 }
 
 fn open(vm: &mut Vm, name: Term, options: Term) -> Outcome {
@@ -53,11 +44,7 @@ fn open(vm: &mut Vm, name: Term, options: Term) -> Outcome {
             (Ok(input), Ok(output)) => Some((input, output)),
             _ => return Ok(atom!("badarg")),
         },
-        Some(&[atom!("spawn_driver"), driver])
-            if driver.to_text().is_ok_and(|name| name.ends_with("_inet")) =>
-        {
-            None
-        }
+        Some(&[atom!("spawn_driver"), driver]) if driver.to_text().is_ok_and(|name| name.ends_with("_inet")) => None,
         Some(&[atom!("spawn") | atom!("spawn_executable"), _]) => {
             return Err(vm.unsupported(super::absent::NO_PROCESSES));
         }
@@ -101,10 +88,8 @@ fn command(vm: &mut Vm, port: Term, data: Term) -> Outcome<()> {
 
 /// A socket driver's reply starts with zero if it is an error, which `prim_inet` gives as `{error, enotsup}`.
 fn control(vm: &mut Vm, port: Term, _operation: Term, _data: Term) -> Outcome {
-    let is_socket = find(vm, port)
-        .ok()
-        .and_then(|port| vm.ports.get(port))
-        .is_some_and(|open| open.descriptors.is_none());
+    let is_socket =
+        find(vm, port).ok().and_then(|port| vm.ports.get(port)).is_some_and(|open| open.descriptors.is_none());
     Ok(if is_socket { vm.heap().string("\0enotsup") } else { atom!("badarg") })
 }
 
@@ -132,30 +117,24 @@ fn info(vm: &mut Vm, port: Term) -> Outcome {
     if find(vm, port).is_err() {
         return info_item(vm, port, atom!("id"));
     }
-    let names =
-        [atom!("registered_name"), atom!("name"), atom!("links"), atom!("id"), atom!("connected")];
+    let names = [atom!("registered_name"), atom!("name"), atom!("links"), atom!("id"), atom!("connected")];
     let names = names.into_iter().chain([atom!("input"), atom!("output"), atom!("os_pid")]);
     let items: Vec<_> = names.map(|name| info_item(vm, port, name)).collect::<Outcome<_>>()?;
     Ok(vm.heap().list(items.into_iter().filter(|item| item.is_tuple())))
 }
 
 fn info_item(vm: &mut Vm, port: Term, item: Term) -> Outcome {
-    let Some((port, open)) = find(vm, port).ok().and_then(|port| Some((port, vm.ports.get(port)?)))
-    else {
-        return Ok(if port.is_atom() || port.as_port().is_some() {
-            atom!("undefined")
-        } else {
-            atom!("badtype")
-        });
+    let Some((port, open)) = find(vm, port).ok().and_then(|port| Some((port, vm.ports.get(port)?))) else {
+        return Ok(if port.is_atom() || port.as_port().is_some() { atom!("undefined") } else { atom!("badtype") });
     };
     let heap = vm.heap();
     let value = match item {
         atom!("registered_name") => {
             return Ok(open.name.map_or(Term::NIL, |name| heap.build((item, name))));
         }
-        atom!("name") => heap.string(
-            &open.descriptors.map_or("inet".into(), |(input, output)| format!("{input}/{output}")),
-        ),
+        atom!("name") => {
+            heap.string(&open.descriptors.map_or("inet".into(), |(input, output)| format!("{input}/{output}")))
+        }
         atom!("links") => heap.list(&open.links),
         atom!("id") => heap.build(port.0),
         atom!("connected") => open.owner.term(),

@@ -58,9 +58,7 @@ fn chosen(vm: &mut Vm, pid: Pid, items: Term) -> Outcome {
     let pair = |name: Term| Ok(vm.build((name, item(vm, process, name)?)));
     let answer = match items {
         atom!("registered_name") if process.name.is_none() => Term::NIL,
-        _ if items.is_list() => {
-            vm.build(items.to_vec()?.into_iter().map(pair).collect::<Outcome<Vec<_>>>()?)
-        }
+        _ if items.is_list() => vm.build(items.to_vec()?.into_iter().map(pair).collect::<Outcome<Vec<_>>>()?),
         _ => pair(items)?,
     };
     Ok(found.map_or(atom!("undefined"), |_| answer))
@@ -69,9 +67,7 @@ fn chosen(vm: &mut Vm, pid: Pid, items: Term) -> Outcome {
 fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
     let (heap, running) = (vm.heap(), process.pid == vm.process.pid);
     let copy = |term: Term| if running { term } else { heap.copy(term) };
-    let entry = |key| {
-        process.dictionary.get(key).filter(|_| !process.sensitive).map_or(atom!("undefined"), copy)
-    };
+    let entry = |key| process.dictionary.get(key).filter(|_| !process.sensitive).map_or(atom!("undefined"), copy);
     let sorted = |mut terms: Vec<Term>| {
         terms.order_by(|a, b| a.compare(*b));
         heap.list(terms)
@@ -80,9 +76,7 @@ fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
         atom!("messages") | atom!("dictionary") if process.sensitive => Term::NIL,
         atom!("messages") => heap.list(process.mailbox.iter().map(copy)),
         atom!("message_queue_len") => heap.build(process.mailbox.iter().len()),
-        atom!("dictionary") => {
-            heap.list(process.dictionary.iter().map(|(key, value)| (copy(key), copy(value))))
-        }
+        atom!("dictionary") => heap.list(process.dictionary.iter().map(|(key, value)| (copy(key), copy(value)))),
         atom!("registered_name") => process.name.unwrap_or(Term::NIL),
         atom!("initial_call") => heap.build(process.initial_call),
         atom!("current_location") => location(vm, process),
@@ -90,61 +84,37 @@ fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
             Some(frame) => heap.tuple(&frame[..3]),
             None => atom!("undefined"),
         },
-        atom!("current_stacktrace") => {
-            vm.frames(vm.call_chain(process).take(vm.settings.backtrace_depth))
-        }
+        atom!("current_stacktrace") => vm.frames(vm.call_chain(process).take(vm.settings.backtrace_depth)),
         atom!("backtrace") => {
             let frames = vm.frames(vm.call_chain(process).filter(|_| !process.sensitive));
-            heap.binary_from(
-                frames.iter().flat_map(|frame| format!("{frame:?}\n").into_bytes()).collect(),
-            )
+            heap.binary_from(frames.iter().flat_map(|frame| format!("{frame:?}\n").into_bytes()).collect())
         }
         atom!("status") if running => atom!("running"),
         atom!("status") if !process.suspenders.is_empty() => atom!("suspended"),
         atom!("status") if process.status == Status::Receiving => atom!("waiting"),
         atom!("status") => atom!("runnable"),
         atom!("links") => sorted(process.links.iter().copied().collect()),
-        atom!("monitored_by") => {
-            sorted(process.watchers.values().map(|watcher| watcher.term()).collect())
-        }
+        atom!("monitored_by") => sorted(process.watchers.values().map(|watcher| watcher.term()).collect()),
         atom!("monitors") => {
             let monitors = process.monitors.values();
-            sorted(
-                monitors
-                    .map(|m| heap.build((m.of, m.name.map_or(m.target, |name| heap.build(name)))))
-                    .collect(),
-            )
+            sorted(monitors.map(|m| heap.build((m.of, m.name.map_or(m.target, |name| heap.build(name))))).collect())
         }
         atom!("suspending") => {
-            let count = |other: &Process| {
-                other.suspenders.iter().filter(|&&pid| pid == process.pid).count()
-            };
-            let others = vm
-                .suspensions
-                .get(&process.pid)
-                .into_iter()
-                .flatten()
-                .filter_map(|&pid| vm.find(pid));
-            heap.list(
-                others.filter(|other| count(other) > 0).map(|other| (other.pid, count(other), 0)),
-            )
+            let count = |other: &Process| other.suspenders.iter().filter(|&&pid| pid == process.pid).count();
+            let others = vm.suspensions.get(&process.pid).into_iter().flatten().filter_map(|&pid| vm.find(pid));
+            heap.list(others.filter(|other| count(other) > 0).map(|other| (other.pid, count(other), 0)))
         }
         atom!("trap_exit") => Term::boolean(process.trap_exit),
         atom!("error_handler") => process.error_handler,
         atom!("group_leader") => process.group_leader,
         atom!("parent") => process.parent.map_or(atom!("undefined"), Pid::term),
-        atom!("reductions") => {
-            heap.build(process.reductions + if running { vm.spent() as u64 } else { 0 })
-        }
+        atom!("reductions") => heap.build(process.reductions + if running { vm.spent() as u64 } else { 0 }),
         atom!("catchlevel") => heap.build(process.stack.catch_count()),
         atom!("stack_size") => heap.build(process.stack.depth()),
-        atom!("heap_size") => {
-            heap.build(process.memory.young.capacity() + process.stack.capacity())
-        }
+        atom!("heap_size") => heap.build(process.memory.young.capacity() + process.stack.capacity()),
         atom!("total_heap_size") => heap.build(process.words()),
         atom!("memory") => heap.build(size_of::<Process>() + process.words() * WORD),
-        atom!("binary") => heap
-            .list([&process.memory.young, &process.memory.old].into_iter().flat_map(Heap::buffers)),
+        atom!("binary") => heap.list([&process.memory.young, &process.memory.old].into_iter().flat_map(Heap::buffers)),
         atom!("garbage_collection") => {
             let count = (atom!("minor_gcs"), heap.build(process.memory.minor_collections));
             heap.list(collection_flags(heap, &process.flags).chain([count]))
@@ -174,8 +144,7 @@ fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
 }
 
 fn location(vm: &Vm, process: &Process) -> Term {
-    let unlocated =
-        |module: Term, name: Term, arity: usize| vm.build((module, name, arity, Term::NIL));
+    let unlocated = |module: Term, name: Term, arity: usize| vm.build((module, name, arity, Term::NIL));
     match vm.op_at(process.pc) {
         _ if process.hibernating => unlocated(atom!("erlang"), atom!("hibernate"), 3),
         Op::Decode { function } => unlocated(function.module().name, function.name, function.arity),

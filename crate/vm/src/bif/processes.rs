@@ -13,14 +13,10 @@ use std::mem::replace;
 
 pub fn register(bifs: &mut Registry) {
     bifs.add("self", |vm: &mut Vm| Ok(vm.process.pid))
-        .add("spawn", |vm: &mut Vm, m: Term, f: Term, a: Term| {
-            vm.spawn(m, f, a, vm.settings.default_flags)
-        })
+        .add("spawn", |vm: &mut Vm, m: Term, f: Term, a: Term| vm.spawn(m, f, a, vm.settings.default_flags))
         .add("spawn_link", spawn_link)
         .add("spawn_opt", spawn_opt)
-        .add("spawn_request_abandon", |_: &mut Vm, id: Term| {
-            require(id.is_reference()).map(|()| false)
-        })
+        .add("spawn_request_abandon", |_: &mut Vm, id: Term| require(id.is_reference()).map(|()| false))
         .add("processes", processes)
         .add("is_process_alive", |vm: &mut Vm, pid: Pid| Ok(vm.is_alive(pid)))
         .add("process_flag", process_flag)
@@ -32,9 +28,7 @@ pub fn register(bifs: &mut Registry) {
     bifs.module("erts_internal")
         .add("spawn_request", spawn_request)
         .add("spawn_system_process", spawn_system_process)
-        .add("is_system_process", |vm: &mut Vm, pid: Pid| {
-            Ok(vm.find(pid).is_some_and(|process| process.system))
-        })
+        .add("is_system_process", |vm: &mut Vm, pid: Pid| Ok(vm.find(pid).is_some_and(|process| process.system)))
         .add("process_flag", flag_of_other)
         .add("group_leader", set_group_leader)
         .add("suspend_process", suspend)
@@ -68,20 +62,13 @@ struct SpawnOptions {
 
 impl SpawnOptions {
     /// `other` is offered the pairs that are not common to all ways to spawn.
-    fn parse(
-        vm: &Vm,
-        list: Term,
-        mut other: impl FnMut(Term, Term) -> Outcome<()>,
-    ) -> Outcome<SpawnOptions> {
-        let mut options =
-            SpawnOptions { link: false, monitor: None, flags: vm.settings.default_flags };
+    fn parse(vm: &Vm, list: Term, mut other: impl FnMut(Term, Term) -> Outcome<()>) -> Outcome<SpawnOptions> {
+        let mut options = SpawnOptions { link: false, monitor: None, flags: vm.settings.default_flags };
         for option in list.to_vec()? {
             match (option, option.as_tuple()) {
                 (atom!("link"), _) => options.link = true,
                 (atom!("monitor"), _) => options.monitor = Some(MonitorOptions::default()),
-                (_, Some(&[atom!("monitor"), list])) => {
-                    options.monitor = Some(MonitorOptions::parse(list)?)
-                }
+                (_, Some(&[atom!("monitor"), list])) => options.monitor = Some(MonitorOptions::parse(list)?),
                 (_, Some(&[name, value])) => {
                     set_flag(&mut options.flags, name, value).or_else(|_| other(name, value))?
                 }
@@ -121,18 +108,14 @@ fn spawn_request(vm: &mut Vm, module: Term, name: Term, arguments: Term, options
     let options = SpawnOptions::parse(vm, options, |name, value| {
         match (name, value) {
             (atom!("reply_tag"), _) => tag = value,
-            (
-                atom!("reply"),
-                atom!("yes") | atom!("no") | atom!("error_only") | atom!("success_only"),
-            ) => reply = value,
+            (atom!("reply"), atom!("yes") | atom!("no") | atom!("error_only") | atom!("success_only")) => reply = value,
             _ => return Err(BADARG),
         }
         Ok(())
     });
     let started = options.map_err(|_| atom!("badopt"));
-    let started = started.and_then(|options| {
-        options.spawn(vm, [module, name, arguments]).map_err(|_| atom!("system_limit"))
-    });
+    let started =
+        started.and_then(|options| options.spawn(vm, [module, name, arguments]).map_err(|_| atom!("system_limit")));
     let (id, outcome, value, asked) = match started {
         Ok((pid, id)) => (id, atom!("ok"), pid.term(), atom!("success_only")),
         Err(why) => (vm.new_reference().term(), atom!("error"), why, atom!("error_only")),
@@ -162,8 +145,7 @@ pub(super) fn flag(heap: &Heap, flags: &Flags, name: Term) -> Option<Term> {
         atom!("message_queue_data") => atom!("on_heap"),
         atom!("max_heap_size") => {
             let (log, kill, size) = (Term::boolean(log), Term::boolean(kill), heap.build(words));
-            let mut entries =
-                vec![(atom!("error_logger"), log), (atom!("kill"), kill), (atom!("size"), size)];
+            let mut entries = vec![(atom!("error_logger"), log), (atom!("kill"), kill), (atom!("size"), size)];
             if release::is_at_least(26) {
                 entries.push((atom!("include_shared_binaries"), atom!("false")));
             }
@@ -174,20 +156,13 @@ pub(super) fn flag(heap: &Heap, flags: &Flags, name: Term) -> Option<Term> {
 }
 
 pub(super) fn collection_flags(heap: &Heap, flags: &Flags) -> impl Iterator<Item = (Term, Term)> {
-    let names = [
-        atom!("max_heap_size"),
-        atom!("min_bin_vheap_size"),
-        atom!("min_heap_size"),
-        atom!("fullsweep_after"),
-    ];
+    let names = [atom!("max_heap_size"), atom!("min_bin_vheap_size"), atom!("min_heap_size"), atom!("fullsweep_after")];
     names.into_iter().filter_map(|name| Some((name, flag(heap, flags, name)?)))
 }
 
 pub(super) fn set_flag(flags: &mut Flags, name: Term, value: Term) -> Outcome<()> {
     match name {
-        atom!("priority") => {
-            flags.priority = PRIORITIES.iter().find(|known| known.0 == value).ok_or(BADARG)?.1
-        }
+        atom!("priority") => flags.priority = PRIORITIES.iter().find(|known| known.0 == value).ok_or(BADARG)?.1,
         atom!("min_heap_size") => flags.min_heap_size = value.decode()?,
         atom!("min_bin_vheap_size") => flags.min_bin_vheap_size = value.decode()?,
         atom!("fullsweep_after") => flags.fullsweep_after = value.decode()?,
@@ -198,17 +173,10 @@ pub(super) fn set_flag(flags: &mut Flags, name: Term, value: Term) -> Outcome<()
         atom!("max_heap_size") => {
             let setting = |key| value.decode::<Map>().ok().and_then(|map| map.get(key));
             let switch = |key| setting(key).map_or(Ok(true), Term::decode);
-            let words = setting(atom!("size"))
-                .unwrap_or(value)
-                .decode::<u64>()?
-                .try_into()
-                .unwrap_or(usize::MAX);
+            let words = setting(atom!("size")).unwrap_or(value).decode::<u64>()?.try_into().unwrap_or(usize::MAX);
             require(words == 0 || words >= flags.min_heap_size)?;
-            flags.max_heap_size = HeapLimit {
-                words,
-                kill: switch(atom!("kill"))?,
-                log: switch(atom!("error_logger"))?,
-            };
+            flags.max_heap_size =
+                HeapLimit { words, kill: switch(atom!("kill"))?, log: switch(atom!("error_logger"))? };
         }
         _ => return Err(BADARG),
     }
@@ -221,13 +189,9 @@ fn process_flag(vm: &mut Vm, name: Term, value: Term) -> Outcome {
         atom!("trap_exit") => Term::boolean(replace(&mut process.trap_exit, value.decode()?)),
         atom!("sensitive") => Term::boolean(replace(&mut process.sensitive, value.decode()?)),
         atom!("error_handler") => replace(&mut process.error_handler, value.decode::<Atom>()?.0),
-        atom!("save_calls") => {
-            Term::small(replace(&mut process.save_calls, saved_calls(value)?) as i64)
-        }
+        atom!("save_calls") => Term::small(replace(&mut process.save_calls, saved_calls(value)?) as i64),
         // `net_kernel:monitor_nodes/1,2` subscribe this way. No node ever comes or goes.
-        _ if name == atom!("monitor_nodes")
-            || matches!(name.as_tuple(), Some(&[atom!("monitor_nodes"), _])) =>
-        {
+        _ if name == atom!("monitor_nodes") || matches!(name.as_tuple(), Some(&[atom!("monitor_nodes"), _])) => {
             value.decode::<bool>().map(|_| Term::small(0))?
         }
         _ => {
@@ -246,9 +210,7 @@ fn flag_of_other(vm: &mut Vm, pid: Term, name: Term, value: Term) -> Outcome {
         return Ok(atom!("badtype"));
     };
     Ok(match (name, saved_calls(value)) {
-        (atom!("save_calls"), Ok(count)) => {
-            Term::small(replace(&mut process.save_calls, count) as i64)
-        }
+        (atom!("save_calls"), Ok(count)) => Term::small(replace(&mut process.save_calls, count) as i64),
         _ => atom!("badarg"),
     })
 }
@@ -260,11 +222,8 @@ fn processes(vm: &mut Vm) -> Outcome<Vec<Pid>> {
 }
 
 fn set_group_leader(vm: &mut Vm, leader: Term, pid: Term) -> Outcome {
-    let process =
-        pid.as_pid().filter(|_| leader.as_pid().is_some()).and_then(|pid| vm.find_mut(pid));
-    Ok(process
-        .map(|process| process.group_leader = leader)
-        .map_or(atom!("badarg"), |()| atom!("true")))
+    let process = pid.as_pid().filter(|_| leader.as_pid().is_some()).and_then(|pid| vm.find_mut(pid));
+    Ok(process.map(|process| process.group_leader = leader).map_or(atom!("badarg"), |()| atom!("true")))
 }
 
 fn hibernate(vm: &mut Vm, Atom(module): Atom, Atom(name): Atom, arguments: Term) -> Outcome {
@@ -322,12 +281,7 @@ fn collect_own(vm: &mut Vm, kind: Term) -> Outcome<bool> {
     Ok(true)
 }
 
-fn system_task(
-    vm: &mut Vm,
-    pid: Pid,
-    _priority: Term,
-    (task, id, argument): (Term, Term, Term),
-) -> Outcome {
+fn system_task(vm: &mut Vm, pid: Pid, _priority: Term, (task, id, argument): (Term, Term, Term)) -> Outcome {
     let done = match task {
         atom!("garbage_collect") if pid == vm.process.pid => collect_own(vm, argument)?,
         atom!("garbage_collect") => {

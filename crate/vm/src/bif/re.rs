@@ -18,9 +18,7 @@ pub fn register(bifs: &mut Registry) {
         .add("compile", |vm: &mut Vm, source| compile(vm, source, Term::NIL))
         .add("compile", compile_or_export)
         .add("run", |vm: &mut Vm, subject, pattern| run(vm, subject, pattern, Term::NIL, true))
-        .add("run", |vm: &mut Vm, subject, pattern, options| {
-            run(vm, subject, pattern, options, true)
-        })
+        .add("run", |vm: &mut Vm, subject, pattern, options| run(vm, subject, pattern, options, true))
         .add("internal_run", run)
         .add("inspect", inspect)
         .since(28)
@@ -39,10 +37,7 @@ fn compile_or_export(vm: &mut Vm, source: Term, options: Term) -> Outcome<(Term,
     let (atom!("ok"), compiled) = result else { return Ok(result) };
     let (_, key) = as_compiled(compiled).ok_or(BADARG)?;
     let (_, source) = flags_and_source(&key).ok_or(BADARG)?;
-    Ok((
-        atom!("ok"),
-        vm.build((atom!("re_exported_pattern"), &MAGIC[..], source, options, &key[..])),
-    ))
+    Ok((atom!("ok"), vm.build((atom!("re_exported_pattern"), &MAGIC[..], source, options, &key[..]))))
 }
 
 fn without_export(vm: &Vm, options: Term) -> Outcome {
@@ -89,8 +84,7 @@ fn program(key: &[u8]) -> Outcome<Result<Rc<Regex>, Error>> {
         }
         let (flags, source) = flags_and_source(key).ok_or(BADARG)?;
         let flags = flags | if crate::release::is_at_least(28) { flag::PCRE2 } else { 0 };
-        Ok(Regex::new(source, flags)
-            .map(|regex| cache.entry(key.into()).or_insert(regex.into()).clone()))
+        Ok(Regex::new(source, flags).map(|regex| cache.entry(key.into()).or_insert(regex.into()).clone()))
     })
 }
 
@@ -173,9 +167,7 @@ impl Options {
             _ => match *option.as_tuple()? {
                 [atom!("offset"), offset] => self.search.offset = count(offset)? as usize,
                 [atom!("match_limit"), limit] => self.search.limits[0] = Some(count(limit)?),
-                [atom!("match_limit_recursion"), limit] => {
-                    self.search.limits[1] = Some(count(limit)?)
-                }
+                [atom!("match_limit_recursion"), limit] => self.search.limits[1] = Some(count(limit)?),
                 [atom!("capture"), which] => self.capture = Some((which, atom!("index"))),
                 [atom!("capture"), which, form] => self.capture = Some((which, form)),
                 _ => return None,
@@ -217,8 +209,7 @@ fn run(vm: &mut Vm, subject: Term, pattern: Term, list: Term, check_encoding: bo
     const ALSO_AT_RUN_TIME: u32 = flag::ANCHORED | flag::NEWLINES | flag::BREAKS;
     let mut options = Options::new(list)?;
     let compiled = as_compiled(pattern);
-    let unicode =
-        compiled.as_ref().map_or(options.flags & flag::UNICODE != 0, |(unicode, _)| *unicode);
+    let unicode = compiled.as_ref().map_or(options.flags & flag::UNICODE != 0, |(unicode, _)| *unicode);
     if unicode && (!subject.is_binary() || compiled.is_none() && !pattern.is_binary()) {
         return Err(vm.tail_call(atom!("re"), atom!("urun"), &[subject, pattern, list]));
     }
@@ -259,15 +250,9 @@ fn run(vm: &mut Vm, subject: Term, pattern: Term, list: Term, check_encoding: bo
     let found = regex.find(&text, options.search, &mut steps);
     vm.charge(steps / 4);
     match found {
-        Ok(Some(captures)) => {
-            Found { regex: &regex, captures, subject, form, unicode }.result(vm, &wanted)
-        }
-        Err(Exceeded::Steps) if options.report_errors => {
-            Ok(vm.build((atom!("error"), atom!("match_limit"))))
-        }
-        Err(Exceeded::Depth) if options.report_errors => {
-            Ok(vm.build((atom!("error"), atom!("match_limit_recursion"))))
-        }
+        Ok(Some(captures)) => Found { regex: &regex, captures, subject, form, unicode }.result(vm, &wanted),
+        Err(Exceeded::Steps) if options.report_errors => Ok(vm.build((atom!("error"), atom!("match_limit")))),
+        Err(Exceeded::Depth) if options.report_errors => Ok(vm.build((atom!("error"), atom!("match_limit_recursion")))),
         _ => Ok(atom!("nomatch")),
     }
 }
@@ -282,14 +267,10 @@ enum Wanted {
 
 impl Wanted {
     fn new(regex: &Regex, which: Term) -> Outcome<Wanted> {
-        let named = |name: &[u8]| {
-            regex.names.iter().filter(|entry| entry.0 == name).map(|entry| entry.1).collect()
-        };
+        let named = |name: &[u8]| regex.names.iter().filter(|entry| entry.0 == name).map(|entry| entry.1).collect();
         let groups = |term: Term| match term.atom_name() {
             Some(name) => Ok(named(&text::to_latin1(name).unwrap_or_default())),
-            None if term.is_integer() => {
-                term.decode::<u32>().map(|number| [number as usize].into())
-            }
+            None if term.is_integer() => term.decode::<u32>().map(|number| [number as usize].into()),
             None => iodata::flatten(term).map(|name| named(&name)),
         };
         Ok(Wanted::Listed(match which {
@@ -322,8 +303,7 @@ impl Found<'_> {
                 }
             }
             Wanted::From(first) => {
-                let last =
-                    (0..=self.regex.groups).rfind(|&group| self.captures.get(group).is_some());
+                let last = (0..=self.regex.groups).rfind(|&group| self.captures.get(group).is_some());
                 for group in *first..=last.unwrap_or(0) {
                     values.push(self.value(vm, &[group])?);
                 }
@@ -336,8 +316,7 @@ impl Found<'_> {
         let (heap, range) = (vm.heap(), groups.iter().find_map(|&group| self.captures.get(group)));
         if self.form == atom!("index") {
             // `\K` in a look-ahead can put the start after the end.
-            let span =
-                range.map(|range| (range.start as i64, range.end as i64 - range.start as i64));
+            let span = range.map(|range| (range.start as i64, range.end as i64 - range.start as i64));
             return Ok(vm.build(span.unwrap_or((-1, 0))));
         }
         let range = range.unwrap_or_default();

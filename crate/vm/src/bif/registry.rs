@@ -45,11 +45,7 @@ impl<'a> Registry<'a> {
 
     /// The arity is that of the function.
     #[inline(always)]
-    pub fn add<Parameters, F: IntoBif<Parameters>>(
-        &mut self,
-        name: &str,
-        function: F,
-    ) -> &mut Self {
+    pub fn add<Parameters, F: IntoBif<Parameters>>(&mut self, name: &str, function: F) -> &mut Self {
         self.insert(name, F::ARITY, function.into_bif())
     }
 

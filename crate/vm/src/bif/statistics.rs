@@ -11,9 +11,7 @@ use crate::term::{Term, atom_count};
 const BYTES_PER_ATOM: usize = 48;
 
 pub fn register(bifs: &mut Registry) {
-    bifs.add("statistics", statistics)
-        .add("memory", |vm: &mut Vm| Ok(memory(vm)))
-        .add("memory", memory_of);
+    bifs.add("statistics", statistics).add("memory", |vm: &mut Vm| Ok(memory(vm))).add("memory", memory_of);
     bifs.module("erts_internal").add("scheduler_wall_time", |vm: &mut Vm, on: bool| {
         Ok(std::mem::replace(&mut vm.statistics.scheduler_wall_time, on))
     });
@@ -22,31 +20,22 @@ pub fn register(bifs: &mut Registry) {
 fn statistics(vm: &mut Vm, item: Term) -> Outcome {
     let waiting = vm.scheduler.queue_length();
     let total = match item {
-        atom!("reductions") | atom!("exact_reductions") => {
-            vm.scheduler.reductions + vm.spent() as u64
-        }
+        atom!("reductions") | atom!("exact_reductions") => vm.scheduler.reductions + vm.spent() as u64,
         atom!("runtime") => vm.scheduler.busy_time(vm.host.monotonic_time()) / 1_000_000,
         atom!("wall_clock") => vm.host.monotonic_time() / 1_000_000,
         _ => {
             return Ok(match item {
                 atom!("context_switches") => vm.build((vm.scheduler.turns, 0)),
-                atom!("garbage_collection") => {
-                    vm.build((vm.statistics.collections, vm.statistics.words_collected, 0))
+                atom!("garbage_collection") => vm.build((vm.statistics.collections, vm.statistics.words_collected, 0)),
+                atom!("run_queue") | atom!("total_run_queue_lengths") | atom!("total_run_queue_lengths_all") => {
+                    vm.build(waiting)
                 }
-                atom!("run_queue")
-                | atom!("total_run_queue_lengths")
-                | atom!("total_run_queue_lengths_all") => vm.build(waiting),
-                atom!("run_queue_lengths") | atom!("run_queue_lengths_all") => {
-                    vm.heap().list([waiting])
-                }
-                atom!("total_active_tasks") | atom!("total_active_tasks_all") => {
-                    vm.build(waiting + 1)
-                }
+                atom!("run_queue_lengths") | atom!("run_queue_lengths_all") => vm.heap().list([waiting]),
+                atom!("total_active_tasks") | atom!("total_active_tasks_all") => vm.build(waiting + 1),
                 atom!("active_tasks") | atom!("active_tasks_all") => vm.heap().list([waiting + 1]),
                 atom!("io") => {
-                    let (input, output) = vm.ports.iter().fold((0, 0), |sum, (_, port)| {
-                        (sum.0 + port.bytes_in, sum.1 + port.bytes_out)
-                    });
+                    let (input, output) =
+                        vm.ports.iter().fold((0, 0), |sum, (_, port)| (sum.0 + port.bytes_in, sum.1 + port.bytes_out));
                     vm.build(((atom!("input"), input), (atom!("output"), output)))
                 }
                 atom!("scheduler_wall_time") | atom!("scheduler_wall_time_all")
@@ -55,9 +44,9 @@ fn statistics(vm: &mut Vm, item: Term) -> Outcome {
                     let now = vm.host.monotonic_time();
                     vm.heap().list([(1, vm.scheduler.busy_time(now), now)])
                 }
-                atom!("scheduler_wall_time")
-                | atom!("scheduler_wall_time_all")
-                | atom!("microstate_accounting") => atom!("undefined"),
+                atom!("scheduler_wall_time") | atom!("scheduler_wall_time_all") | atom!("microstate_accounting") => {
+                    atom!("undefined")
+                }
                 _ => return Err(BADARG),
             });
         }
@@ -67,13 +56,10 @@ fn statistics(vm: &mut Vm, item: Term) -> Outcome {
 }
 
 fn memory(vm: &Vm) -> Vec<(Term, usize)> {
-    let (heaps, records) = vm.all_processes().fold((0, 0), |sum, process| {
-        (sum.0 + process.words() * WORD, sum.1 + size_of::<Process>())
-    });
-    let (atoms, code) =
-        (atom_count() * BYTES_PER_ATOM, vm.modules.loaded().map(|module| module.bytes()).sum());
-    let (processes, system) =
-        (heaps + records, usage::total().saturating_sub(heaps) + atoms + code);
+    let (heaps, records) =
+        vm.all_processes().fold((0, 0), |sum, process| (sum.0 + process.words() * WORD, sum.1 + size_of::<Process>()));
+    let (atoms, code) = (atom_count() * BYTES_PER_ATOM, vm.modules.loaded().map(|module| module.bytes()).sum());
+    let (processes, system) = (heaps + records, usage::total().saturating_sub(heaps) + atoms + code);
     vec![
         (atom!("total"), processes + system),
         (atom!("processes"), processes),

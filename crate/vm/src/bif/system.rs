@@ -61,9 +61,7 @@ fn system_flag(vm: &mut Vm, name: Term, value: Term) -> Outcome {
             Term::small(replace(&mut settings.backtrace_depth, depth) as i64)
         }
         atom!("system_logger") => {
-            require(
-                value.as_pid().is_some() || matches!(value, atom!("logger") | atom!("undefined")),
-            )?;
+            require(value.as_pid().is_some() || matches!(value, atom!("logger") | atom!("undefined")))?;
             replace(&mut settings.system_logger, value)
         }
         atom!("schedulers_online") => require(value == Term::small(1)).map(|()| value)?,
@@ -91,8 +89,7 @@ fn system_flag(vm: &mut Vm, name: Term, value: Term) -> Outcome {
         atom!("dirty_cpu_schedulers_online") => require(value == Term::small(1)).map(|()| value)?,
         atom!("priority") => return Err(BADARG),
         _ => {
-            let old =
-                flag(&vm.process.memory.young, &settings.default_flags, name).ok_or(BADARG)?;
+            let old = flag(&vm.process.memory.young, &settings.default_flags, name).ok_or(BADARG)?;
             set_flag(&mut settings.default_flags, name, value).map(|()| old)?
         }
     })

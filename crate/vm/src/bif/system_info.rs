@@ -21,9 +21,7 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
             heap.string(&format!("Erlang/OTP {otp} [erts-{erts}] [beampad] [64-bit] [smp:1:1]\n"))
         }
         atom!("machine") => heap.string("BEAM"),
-        atom!("system_architecture") => {
-            heap.string(&format!("{}-unknown-unknown", std::env::consts::ARCH))
-        }
+        atom!("system_architecture") => heap.string(&format!("{}-unknown-unknown", std::env::consts::ARCH)),
         atom!("os_type") => heap.build((atom!("unix"), atom!("beampad"))),
         atom!("os_version") => heap.build((0, 0, 0)),
         atom!("build_type") | atom!("emu_type") => atom!("opt"),
@@ -46,18 +44,13 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
         | atom!("logical_processors_available")
         | atom!("logical_processors_online") => Term::small(1),
         atom!("schedulers_state") => heap.build((1, 1, 1)),
-        atom!("smp_support")
-        | atom!("eager_check_io")
-        | atom!("threads")
-        | atom!("time_correction") => atom!("true"),
+        atom!("smp_support") | atom!("eager_check_io") | atom!("threads") | atom!("time_correction") => atom!("true"),
         atom!("debug_compiled")
         | atom!("lock_checking")
         | atom!("lock_counting")
         | atom!("kernel_poll")
         | atom!("port_parallelism") => atom!("false"),
-        atom!("sequential_tracer") => {
-            heap.build((item, vm.tracing.sequence_tracer.map_or(atom!("false"), Pid::term)))
-        }
+        atom!("sequential_tracer") => heap.build((item, vm.tracing.sequence_tracer.map_or(atom!("false"), Pid::term))),
         atom!("multi_scheduling") => atom!("enabled"),
         atom!("cpu_topology") | atom!("hipe_architecture") | atom!("modified_timing_level") => {
             atom!("undefined")
@@ -75,8 +68,7 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
         atom!("info") | atom!("procs") | atom!("loaded") | atom!("dist") => {
             return Err(vm.unsupported("this VM writes no crash dump, nor any part of one"));
         }
-        atom!("snifs") => heap
-            .list(vm.callees.builtins().iter().map(|bif| (bif.module, bif.name.get(), bif.arity))),
+        atom!("snifs") => heap.list(vm.callees.builtins().iter().map(|bif| (bif.module, bif.name.get(), bif.arity))),
         atom!("dynamic_trace") => atom!("none"),
         atom!("heap_type") => atom!("private"),
         atom!("dist_ctrl")
@@ -101,9 +93,7 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
 
         atom!("backtrace_depth") => heap.build(vm.settings.backtrace_depth),
         atom!("system_logger") => vm.settings.system_logger,
-        atom!("trace_control_word") => {
-            vm.settings.others.get(&item).copied().unwrap_or(Term::small(0))
-        }
+        atom!("trace_control_word") => vm.settings.others.get(&item).copied().unwrap_or(Term::small(0)),
         atom!("message_queue_data") | atom!("max_heap_size") => default(item),
         atom!("min_heap_size") | atom!("min_bin_vheap_size") | atom!("fullsweep_after") => {
             heap.build((item, default(item)))
@@ -111,9 +101,10 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
         atom!("garbage_collection") => {
             let flags = &vm.settings.default_flags;
             let size = heap.build(flags.max_heap_size.words);
-            heap.list(collection_flags(heap, flags).map(|(name, value)| {
-                (name, if name == atom!("max_heap_size") { size } else { value })
-            }))
+            heap.list(
+                collection_flags(heap, flags)
+                    .map(|(name, value)| (name, if name == atom!("max_heap_size") { size } else { value })),
+            )
         }
 
         atom!("time_warp_mode") => atom!("no_time_warp"),
@@ -127,9 +118,7 @@ fn system_info(vm: &mut Vm, item: Term) -> Outcome {
         _ => match item.as_tuple() {
             Some(&[atom!("wordsize"), atom!("internal") | atom!("external")]) => Term::small(8),
             Some(&[atom!("allocator") | atom!("allocator_sizes"), _]) => atom!("false"),
-            Some(
-                &[atom!("cpu_topology"), atom!("defined") | atom!("detected") | atom!("used")],
-            ) => atom!("undefined"),
+            Some(&[atom!("cpu_topology"), atom!("defined") | atom!("detected") | atom!("used")]) => atom!("undefined"),
             _ => return Err(BADARG),
         },
     })

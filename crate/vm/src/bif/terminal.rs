@@ -18,13 +18,9 @@ pub fn register(bifs: &mut Registry) {
         .add("tty_encoding", |_: &mut Vm, _: Term| Ok(atom!("utf8")))
         .add("tty_window_size", |_: &mut Vm, _: Term| Ok(NOT_SUPPORTED))
         .add("tty_select", select)
-        .add("tty_select", |vm: &mut Vm, terminal: Term, _signals: Term, id: Reference| {
-            select(vm, terminal, id)
-        })
+        .add("tty_select", |vm: &mut Vm, terminal: Term, _signals: Term, id: Reference| select(vm, terminal, id))
         .add("read_nif", read)
-        .add("read_nif", |vm: &mut Vm, terminal: Term, id: Reference| {
-            read(vm, terminal, id, usize::MAX)
-        })
+        .add("read_nif", |vm: &mut Vm, terminal: Term, id: Reference| read(vm, terminal, id, usize::MAX))
         .add("write_nif", write)
         // With these answers OTP falls back on the environment and on its own tables.
         .add("setlocale", |_: &mut Vm, _: Term| Ok(atom!("primitive")))
@@ -54,10 +50,7 @@ fn write(vm: &mut Vm, descriptor: u32, parts: Vec<Bytes>) -> Outcome {
 }
 
 fn select(vm: &mut Vm, terminal: Term, id: Reference) -> Outcome {
-    vm.await_input(
-        STANDARD_INPUT,
-        vm.build((atom!("select"), terminal, id, atom!("ready_input"))),
-    )?;
+    vm.await_input(STANDARD_INPUT, vm.build((atom!("select"), terminal, id, atom!("ready_input"))))?;
     Ok(atom!("ok"))
 }
 

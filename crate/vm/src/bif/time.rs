@@ -98,11 +98,7 @@ impl DateTime {
         let day = day - (365 * year + year / 4 - year / 100);
         let month = (5 * day + 2) / 153;
         DateTime {
-            date: (
-                era * 400 + year + month / 10,
-                (month + 2) % 12 + 1,
-                day - (153 * month + 2) / 5 + 1,
-            ),
+            date: (era * 400 + year + month / 10, (month + 2) % 12 + 1, day - (153 * month + 2) / 5 + 1),
             time: (second / 3600, second / 60 % 60, second % 60),
         }
     }
@@ -118,8 +114,7 @@ impl DateTime {
 
 impl FromTerm for DateTime {
     fn from_term(term: Term) -> Option<DateTime> {
-        let ((year, month, day), (hour, minute, second)): ((i32, u8, u8), (u8, u8, u8)) =
-            term.decode().ok()?;
+        let ((year, month, day), (hour, minute, second)): ((i32, u8, u8), (u8, u8, u8)) = term.decode().ok()?;
         let date = (year.into(), month.into(), day.into());
         let given = DateTime { date, time: (hour.into(), minute.into(), second.into()) };
         // A field out of its range carries over into the next, and so does not survive the round trip.
@@ -148,9 +143,8 @@ fn to_universal(vm: &mut Vm, time: DateTime, is_summer: Term) -> Outcome<DateTim
     let offset_at = |seconds| i64::from(vm.host.utc_offset(seconds));
     // The host knows offsets only. Of those in force around the year, the least is standard time.
     let seasons = [-120, 0, 120].map(|days| offset_at(local + days * DAY));
-    let (standard, summer) = seasons
-        .iter()
-        .fold((i64::MAX, i64::MIN), |(least, most), &offset| (least.min(offset), most.max(offset)));
+    let (standard, summer) =
+        seasons.iter().fold((i64::MAX, i64::MIN), |(least, most), &offset| (least.min(offset), most.max(offset)));
     let offset = match is_summer {
         atom!("undefined") => offset_at(local - offset_at(local)),
         atom!("false") => standard,

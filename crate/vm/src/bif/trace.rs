@@ -11,8 +11,7 @@ use crate::tracing::{FLAGS, Filter, Subscription, Token, TokenFlag, bit};
 use std::mem::replace;
 use std::rc::Rc;
 
-const NO_CALLS: &str =
-    "this VM traces messages and processes, but not calls, ports, scheduling or collections";
+const NO_CALLS: &str = "this VM traces messages and processes, but not calls, ports, scheduling or collections";
 const OTHER_FLAGS: &str = "call return_to arity silent running running_procs running_ports exiting \
     garbage_collection ports scheduler_id cpu_timestamp";
 
@@ -22,9 +21,7 @@ pub fn register(bifs: &mut Registry) {
         .add("seq_trace", set_token)
         .add("seq_trace_info", token_info)
         .add("seq_trace_print", |vm: &mut Vm, message: Term| Ok(vm.print_sequence(None, message)))
-        .add("seq_trace_print", |vm: &mut Vm, label: Term, message: Term| {
-            Ok(vm.print_sequence(Some(label), message))
-        });
+        .add("seq_trace_print", |vm: &mut Vm, label: Term, message: Term| Ok(vm.print_sequence(Some(label), message)));
     bifs.module("erts_internal").add("trace", trace).add("trace_pattern", pattern);
 }
 
@@ -55,15 +52,11 @@ fn trace(vm: &mut Vm, who: Term, how: Term, list: Term) -> Outcome<usize> {
     let asked = options(vm, list, how == atom!("true"))?;
     let is_on: bool = how.decode()?;
     let changed = |old: Option<Subscription>| match old {
-        _ if is_on => {
-            Some(Subscription { flags: asked.flags | old.map_or(0, |old| old.flags), ..asked })
-        }
-        Some(old) => Some(Subscription { flags: old.flags & !asked.flags, ..old })
-            .filter(|new| new.flags != 0),
+        _ if is_on => Some(Subscription { flags: asked.flags | old.map_or(0, |old| old.flags), ..asked }),
+        Some(old) => Some(Subscription { flags: old.flags & !asked.flags, ..old }).filter(|new| new.flags != 0),
         None => None,
     };
-    let is_free =
-        |vm: &Vm, pid| !is_on || vm.subscription(pid).is_none_or(|old| old.tracer == asked.tracer);
+    let is_free = |vm: &Vm, pid| !is_on || vm.subscription(pid).is_none_or(|old| old.tracer == asked.tracer);
     let (existing, new) = match who {
         atom!("all") | atom!("processes") => (true, true),
         atom!("existing") | atom!("existing_processes") => (true, false),
@@ -85,12 +78,7 @@ fn trace(vm: &mut Vm, who: Term, how: Term, list: Term) -> Outcome<usize> {
         vm.tracing.for_new_processes = changed(vm.tracing.for_new_processes);
     }
     let everyone = existing.then(|| vm.all_processes().map(|process| process.pid));
-    let pids: Vec<Pid> = everyone
-        .into_iter()
-        .flatten()
-        .chain(who.as_pid())
-        .filter(|&pid| is_free(vm, pid))
-        .collect();
+    let pids: Vec<Pid> = everyone.into_iter().flatten().chain(who.as_pid()).filter(|&pid| is_free(vm, pid)).collect();
     for &pid in &pids {
         let subscription = changed(vm.subscription(pid));
         vm.find_mut(pid).ok_or(BADARG)?.traced().subscription = subscription;
@@ -114,8 +102,7 @@ fn pattern(vm: &mut Vm, event: Term, spec: Term, options: Term) -> Outcome<usize
             Filter::Matching(Rc::new(Compiled { program, source }))
         }
     };
-    *(if event == atom!("send") { &mut vm.tracing.sends } else { &mut vm.tracing.receipts }) =
-        filter;
+    *(if event == atom!("send") { &mut vm.tracing.sends } else { &mut vm.tracing.receipts }) = filter;
     Ok(1)
 }
 
@@ -174,8 +161,7 @@ fn token_flag(name: Term) -> Outcome<TokenFlag> {
 
 fn set_token(vm: &mut Vm, part: Term, value: Term) -> Outcome {
     let process = &mut *vm.process;
-    let (heap, state) =
-        (&process.memory.young, &mut process.tracing.get_or_insert_default().sequence);
+    let (heap, state) = (&process.memory.young, &mut process.tracing.get_or_insert_default().sequence);
     if part == atom!("sequential_trace_token") {
         require(value.is_nil())?;
         return Ok(state.token.take().map_or(Term::NIL, |token| token.to_term(heap)));
@@ -186,16 +172,12 @@ fn set_token(vm: &mut Vm, part: Term, value: Term) -> Outcome {
         atom!("serial") => {
             let (previous, serial): (u32, u32) = value.decode()?;
             (state.previous, state.clock) = (previous.into(), serial.into());
-            heap.build((
-                replace(&mut token.previous, state.previous),
-                replace(&mut token.serial, state.clock),
-            ))
+            heap.build((replace(&mut token.previous, state.previous), replace(&mut token.serial, state.clock)))
         }
         _ => {
             let (flag, is_on) = (token_flag(part)?, value.decode()?);
             let was_on = token.has(flag);
-            token.flags =
-                if is_on { token.flags | flag as u8 } else { token.flags & !(flag as u8) };
+            token.flags = if is_on { token.flags | flag as u8 } else { token.flags & !(flag as u8) };
             Term::boolean(was_on)
         }
     };
@@ -209,8 +191,7 @@ fn token_info(vm: &mut Vm, part: Term) -> Outcome {
         (atom!("label") | atom!("serial"), None) => return Ok(Term::NIL),
         (atom!("label"), Some(token)) => token.label.copy_to(vm.heap()),
         (atom!("serial"), Some(token)) => vm.build((token.previous, token.serial)),
-        _ => token_flag(part)
-            .map(|flag| Term::boolean(token.is_some_and(|token| token.has(flag))))?,
+        _ => token_flag(part).map(|flag| Term::boolean(token.is_some_and(|token| token.has(flag))))?,
     };
     Ok(vm.build((part, value)))
 }

@@ -8,16 +8,12 @@ use crate::term::{Term, Tuple};
 
 pub fn register(bifs: &mut Registry) {
     bifs.add("tuple_size", |_: &mut Vm, tuple: Tuple| Ok(tuple.len()))
-        .add("element", |_: &mut Vm, position: usize, tuple: Tuple| {
-            Ok(tuple[index(position, tuple.len())?])
-        })
+        .add("element", |_: &mut Vm, position: usize, tuple: Tuple| Ok(tuple[index(position, tuple.len())?]))
         .add("setelement", set_element)
         .add("append_element", append_element)
         .add("insert_element", insert_element)
         .add("delete_element", delete_element)
-        .add("make_tuple", |vm: &mut Vm, arity: usize, initial: Term| {
-            make_tuple(vm, arity, initial, Vec::new())
-        })
+        .add("make_tuple", |vm: &mut Vm, arity: usize, initial: Term| make_tuple(vm, arity, initial, Vec::new()))
         .add("make_tuple", make_tuple)
         .add("tuple_to_list", |vm: &mut Vm, tuple: Tuple| Ok(vm.heap().list(tuple)))
         .add("list_to_tuple", from_list);

@@ -26,9 +26,7 @@ pub fn register(bifs: &mut Registry) {
     for (name, test) in tests {
         bifs.add(name, move |_: &mut Vm, term: Term| Ok(test(term)));
     }
-    bifs.add("is_function", is_function_of_arity)
-        .add("is_record", is_record)
-        .add("is_record", is_record_of_size);
+    bifs.add("is_function", is_function_of_arity).add("is_record", is_record).add("is_record", is_record_of_size);
 }
 
 fn is_function_of_arity(_: &mut Vm, term: Term, arity: Term) -> Outcome<bool> {

@@ -86,9 +86,7 @@ fn read(heap: &Heap, data: Term, latin1: bool) -> Outcome<(String, Trouble)> {
         }
     };
     let mut unread = tails.into_iter().rfold(unread, |inner, tail| heap.cons(inner, tail));
-    iodata::for_each_leaf(unread, |leaf, is_tail| {
-        require(leaf.is_binary() || leaf.is_integer() && !is_tail)
-    })?;
+    iodata::for_each_leaf(unread, |leaf, is_tail| require(leaf.is_binary() || leaf.is_integer() && !is_tail))?;
     if !reader.begun.is_empty() {
         unread = heap.list([heap.binary(&reader.begun), unread]);
     }
@@ -140,8 +138,8 @@ impl Reader {
         }
         self.reserve(bytes.len())?;
         let Some(mut rest) = self.finish_character(&bytes) else { return Ok(Some(tail)) };
-        let valid = str::from_utf8(rest)
-            .unwrap_or_else(|_| rest.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
+        let valid =
+            str::from_utf8(rest).unwrap_or_else(|_| rest.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
         self.text.push_str(valid);
         rest = &rest[valid.len()..];
         if rest.is_empty() || is_unfinished(rest) {

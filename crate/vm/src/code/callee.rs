@@ -42,13 +42,8 @@ impl Callee {
         bif: Option<Bif>,
     ) -> &'static Self {
         let (entry, name, stub) = (Cell::new(Pc::NOWHERE), Cell::new(name), Cell::new(Op::Finish));
-        let callee =
-            &*Box::leak(Box::new(Callee { entry, arity, module, name, lambda, bif, stub }));
-        callee.stub.set(if bif.is_some() {
-            Op::Builtin { callee }
-        } else {
-            Op::Undefined { callee }
-        });
+        let callee = &*Box::leak(Box::new(Callee { entry, arity, module, name, lambda, bif, stub }));
+        callee.stub.set(if bif.is_some() { Op::Builtin { callee } } else { Op::Undefined { callee } });
         callee.unlink();
         callee
     }
@@ -65,12 +60,10 @@ impl Callee {
     pub fn compare(&self, other: &Callee) -> Ordering {
         let by_module = || self.module.compare(other.module);
         match (&self.lambda, &other.lambda) {
-            (Some(a), Some(b)) => {
-                by_module().then((a.index, a.old_uniq).cmp(&(b.index, b.old_uniq)))
+            (Some(a), Some(b)) => by_module().then((a.index, a.old_uniq).cmp(&(b.index, b.old_uniq))),
+            (None, None) => {
+                by_module().then(self.name.get().compare(other.name.get())).then(self.arity.cmp(&other.arity))
             }
-            (None, None) => by_module()
-                .then(self.name.get().compare(other.name.get()))
-                .then(self.arity.cmp(&other.arity)),
             (a, b) => a.is_none().cmp(&b.is_none()),
         }
     }

@@ -34,10 +34,7 @@ impl Callees {
     pub(crate) fn add_builtin(&self, module: Term, name: Term, arity: usize, bif: Bif) {
         let callee = Callee::leak(module, name, arity, None, Some(bif));
         let earlier = self.exports.borrow_mut().insert((module, name, arity), callee);
-        assert!(
-            earlier.is_none_or(|earlier| earlier.bif.is_none()),
-            "{module:?}:{name:?}/{arity} is registered twice"
-        );
+        assert!(earlier.is_none_or(|earlier| earlier.bif.is_none()), "{module:?}:{name:?}/{arity} is registered twice");
     }
 
     pub fn builtins(&self) -> Vec<&'static Callee> {

@@ -55,12 +55,7 @@ impl<'a> Chunks<'a> {
         let Some(mut chunk) = self.get(name).map(Reader) else { return Ok(Vec::new()) };
         let rows = chunk.number(4)?;
         let (numbers, _) = chunk.bytes(rows.checked_mul(4 * N).ok_or(TRUNCATED)?)?.as_chunks::<4>();
-        Ok(numbers
-            .as_chunks::<N>()
-            .0
-            .iter()
-            .map(|row| row.map(|number| u32::from_be_bytes(number) as usize))
-            .collect())
+        Ok(numbers.as_chunks::<N>().0.iter().map(|row| row.map(|number| u32::from_be_bytes(number) as usize)).collect())
     }
 
     /// The module's version: the digest of the chunks that decide what it does.

@@ -32,9 +32,7 @@ pub struct Instruction<'a> {
 impl<'a> Argument<'a> {
     pub fn unsigned<T: TryFrom<u64>>(self) -> Parsed<T> {
         match self {
-            Argument::Unsigned(value) => {
-                value.try_into().map_err(|_| Malformed("an operand is out of range"))
-            }
+            Argument::Unsigned(value) => value.try_into().map_err(|_| Malformed("an operand is out of range")),
             _ => Err(BAD_OPERAND),
         }
     }

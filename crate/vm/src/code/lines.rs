@@ -36,9 +36,6 @@ impl Lines {
     /// The file, unless it is the module's own, and the line.
     pub fn get(&self, location: u32) -> Option<(Option<&str>, u32)> {
         let &(file, line) = self.locations.get((location as usize).checked_sub(1)?)?;
-        Some((
-            file.checked_sub(1).and_then(|index| self.files.get(index)).map(String::as_str),
-            line,
-        ))
+        Some((file.checked_sub(1).and_then(|index| self.files.get(index)).map(String::as_str), line))
     }
 }

@@ -99,16 +99,9 @@ impl Function {
         let (module, body) = (self.module(), self.body.get()?);
         let index = (pc.address() - body.addresses().start) / size_of::<Op>();
         let passed = body.locations.partition_point(|&(first, _)| first as usize <= index);
-        let lines =
-            module.lines.get_or_init(|| Lines::parse(&module.line_chunk).unwrap_or_default());
+        let lines = module.lines.get_or_init(|| Lines::parse(&module.line_chunk).unwrap_or_default());
         let (file, line) = lines.get(body.locations[..passed].last()?.1)?;
-        Some((
-            file.map_or_else(
-                || format!("{}.erl", module.name.atom_name().unwrap_or_default()),
-                str::to_owned,
-            ),
-            line,
-        ))
+        Some((file.map_or_else(|| format!("{}.erl", module.name.atom_name().unwrap_or_default()), str::to_owned), line))
     }
 }
 
@@ -122,12 +115,8 @@ impl Loaded {
         for function in &module.functions {
             function.module.get_or_init(|| module);
             function.stub.set(Op::Decode { function });
-            let builtin = callees
-                .find(module.name, function.name, function.arity)
-                .filter(|found| found.bif.is_some());
-            function
-                .entry
-                .set(builtin.map_or(Pc::of(&function.stub), |builtin| builtin.entry.get()));
+            let builtin = callees.find(module.name, function.name, function.arity).filter(|found| found.bif.is_some());
+            function.entry.set(builtin.map_or(Pc::of(&function.stub), |builtin| builtin.entry.get()));
         }
         Ok(Loaded(module))
     }
@@ -138,10 +127,7 @@ impl Loaded {
 
     /// Finds now the damage that would otherwise show only when a function is first called.
     pub fn check(&self, callees: &Callees, registers: &Registers) -> Parsed<()> {
-        self.0
-            .functions
-            .iter()
-            .try_for_each(|function| translate::function(function, callees, registers).map(drop))
+        self.0.functions.iter().try_for_each(|function| translate::function(function, callees, registers).map(drop))
     }
 }
 
@@ -188,8 +174,7 @@ impl Module {
         for [_, _, label, index, free, old_uniq] in chunks.table(b"FunT")? {
             let function = module.function_at(label)?;
             let arity = module.functions[function].arity.checked_sub(free).ok_or(BAD_OPERAND)?;
-            let lambda =
-                Lambda { index: index as u32, old_uniq: old_uniq as u32, uniq: module.md5, free };
+            let lambda = Lambda { index: index as u32, old_uniq: old_uniq as u32, uniq: module.md5, free };
             module.lambdas.push((function, callees.lambda(module.name, arity, lambda)));
         }
         Ok(module)
@@ -210,11 +195,7 @@ impl Module {
                 (Opcode::Label, _) => {
                     let label = code.index()?;
                     last_label = at;
-                    self.functions
-                        .last_mut()
-                        .filter(|last| last.label == 0)
-                        .into_iter()
-                        .for_each(|f| f.label = label);
+                    self.functions.last_mut().filter(|last| last.label == 0).into_iter().for_each(|f| f.label = label);
                 }
                 (Opcode::FuncInfo, _) => {
                     let (_, name, arity) = (code.argument()?, code.argument()?, code.index()?);
@@ -222,10 +203,7 @@ impl Module {
                     if arity > limits::FUNCTION_ARITY {
                         return Err(BAD_OPERAND);
                     }
-                    self.functions
-                        .last_mut()
-                        .into_iter()
-                        .for_each(|last| last.code.end = last_label);
+                    self.functions.last_mut().into_iter().for_each(|last| last.code.end = last_label);
                     self.functions.push(Function {
                         name: self.atom(name)?,
                         arity,
@@ -248,9 +226,7 @@ impl Module {
     }
 
     pub(super) fn function_at(&self, label: usize) -> Parsed<usize> {
-        self.functions
-            .binary_search_by_key(&label, |function| function.label)
-            .map_err(|_| BAD_INDEX)
+        self.functions.binary_search_by_key(&label, |function| function.label).map_err(|_| BAD_INDEX)
     }
 
     pub(super) fn atom(&self, index: usize) -> Parsed<Term> {
@@ -271,11 +247,7 @@ impl Module {
     }
 
     pub(super) fn literal(&self, index: usize, callees: &Callees) -> Parsed<Term> {
-        let literals = self
-            .literals
-            .get_or_init(|| Literals::parse(&self.literal_chunk))
-            .as_ref()
-            .map_err(|&e| e)?;
+        let literals = self.literals.get_or_init(|| Literals::parse(&self.literal_chunk)).as_ref().map_err(|&e| e)?;
         let (range, term) = literals.entries.get(index).ok_or(BAD_INDEX)?;
         if let Some(&term) = term.get() {
             return Ok(term);
@@ -292,19 +264,14 @@ impl Module {
     /// Wherever a process that runs this module can be: in a body, or at the stub of a function.
     pub fn code_addresses(&self) -> impl Iterator<Item = Range<usize>> {
         let stubs = self.functions.as_ptr_range();
-        self.bodies()
-            .map(Body::addresses)
-            .chain(std::iter::once(stubs.start as usize..stubs.end as usize))
+        self.bodies().map(Body::addresses).chain(std::iter::once(stubs.start as usize..stubs.end as usize))
     }
 
     /// Roughly the memory that the module takes.
     pub fn bytes(&self) -> usize {
         let ops: usize = self.bodies().map(|body| size_of_val(&*body.ops)).sum();
         let chunks = self.code.len() + self.literal_chunk.len() + self.line_chunk.len();
-        ops + chunks
-            + size_of_val(&*self.functions)
-            + self.heap.capacity() * WORD
-            + self.heap.off_heap_bytes()
+        ops + chunks + size_of_val(&*self.functions) + self.heap.capacity() * WORD + self.heap.off_heap_bytes()
     }
 }
 
@@ -327,8 +294,7 @@ impl Literals {
         let mut chunk = Reader(chunk);
         let bytes = match chunk.number(4)? {
             0 => chunk.0.to_vec(),
-            size => miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(chunk.0, size)
-                .map_err(|_| BAD_LITERALS)?,
+            size => miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(chunk.0, size).map_err(|_| BAD_LITERALS)?,
         };
         let mut table = Reader(&bytes);
         let mut entries = Vec::new();

@@ -129,12 +129,7 @@ impl Modules {
     }
 
     /// Translates a function and gives its entry.
-    pub fn decode(
-        &mut self,
-        function: &'static Function,
-        callees: &Callees,
-        registers: &Registers,
-    ) -> Parsed<Pc> {
+    pub fn decode(&mut self, function: &'static Function, callees: &Callees, registers: &Registers) -> Parsed<Pc> {
         let body = match function.body.get() {
             Some(body) => body,
             None => {
@@ -146,10 +141,7 @@ impl Modules {
         self.by_address.insert(body.addresses().start, function);
         let entry = Pc::of(&body.ops[body.entry]);
         let callees = function.callees.borrow();
-        callees
-            .iter()
-            .filter(|callee| callee.entry == function.entry)
-            .for_each(|callee| callee.entry.set(entry));
+        callees.iter().filter(|callee| callee.entry == function.entry).for_each(|callee| callee.entry.set(entry));
         function.entry.set(entry);
         Ok(entry)
     }

@@ -18,28 +18,25 @@ pub fn all(ops: &[Cell<Op>], registers: &Registers) {
 fn fused(op: Op, next: Op, result: Operand) -> Option<Op> {
     use Op::*;
     Some(match (op, next) {
-        (Move { src, dst }, Move { src: then_src, dst: then_dst }) => {
-            MoveTwice { src, dst, then_src, then_dst }
-        }
+        (Move { src, dst }, Move { src: then_src, dst: then_dst }) => MoveTwice { src, dst, then_src, then_dst },
         (Move { src, dst }, Call { arity, entry }) => MoveCall { arity, src, dst, entry },
-        (Move { src, dst }, TailCall { arity, frame, entry }) => {
-            MoveTailCall { arity, frame, src, dst, entry }
-        }
+        (Move { src, dst }, TailCall { arity, frame, entry }) => MoveTailCall { arity, frame, src, dst, entry },
         (Move { src, dst }, Return) if dst == result => MoveReturn { src },
         (Deallocate { frame }, Return) => DeallocateReturn { frame },
         (IsCons { fail, value }, GetList { list, head, tail }) if value == list => {
             IsConsGetList { fail, list, head, tail }
         }
-        (
-            GetElement { tuple, index, dst },
-            GetElement { tuple: same, index: then_index, dst: then_dst },
-        ) if tuple == same && tuple != dst => GetTwoElements {
-            index: index.try_into().ok()?,
-            then_index: then_index.try_into().ok()?,
-            tuple,
-            dst,
-            then_dst,
-        },
+        (GetElement { tuple, index, dst }, GetElement { tuple: same, index: then_index, dst: then_dst })
+            if tuple == same && tuple != dst =>
+        {
+            GetTwoElements {
+                index: index.try_into().ok()?,
+                then_index: then_index.try_into().ok()?,
+                tuple,
+                dst,
+                then_dst,
+            }
+        }
         _ => return None,
     })
 }
@@ -52,9 +49,7 @@ fn alone(op: Op) -> Option<Op> {
             (Some(src), None) => Save { src, dst: dst.slot()? },
             (None, dst) => Restore { src: src.slot()?, dst: dst? },
         },
-        GetElement { tuple, index, dst } => {
-            GetElementFixed { tuple: tuple.fixed()?, index, dst: dst.fixed()? }
-        }
+        GetElement { tuple, index, dst } => GetElementFixed { tuple: tuple.fixed()?, index, dst: dst.fixed()? },
         IsSame { fail, value, constant } => IsSameFixed { fail, value: value.fixed()?, constant },
         Arithmetic { operator: Operator::Add, live, operands } => Add { live, operands },
         Arithmetic { operator: Operator::Subtract, live, operands } => Subtract { live, operands },
@@ -69,17 +64,11 @@ pub fn general(op: Op, registers: &Registers) -> Op {
         Compiled { replaced, .. } => general(*replaced, registers),
         MoveFixed { src: Fixed(src), dst: Fixed(dst) }
         | Save { src: Fixed(src), dst: Slot(dst) }
-        | Restore { src: Slot(src), dst: Fixed(dst) } => {
-            Move { src: Operand(src), dst: Operand(dst) }
-        }
-        MoveTwice { src, dst, .. } | MoveCall { src, dst, .. } | MoveTailCall { src, dst, .. } => {
-            Move { src, dst }
-        }
+        | Restore { src: Slot(src), dst: Fixed(dst) } => Move { src: Operand(src), dst: Operand(dst) },
+        MoveTwice { src, dst, .. } | MoveCall { src, dst, .. } | MoveTailCall { src, dst, .. } => Move { src, dst },
         MoveReturn { src } => Move { src, dst: Operand::at(&registers.x[0]) },
         DeallocateReturn { frame } => Deallocate { frame },
-        GetElementFixed { tuple, index, dst } => {
-            GetElement { tuple: Operand(tuple.0), index, dst: Operand(dst.0) }
-        }
+        GetElementFixed { tuple, index, dst } => GetElement { tuple: Operand(tuple.0), index, dst: Operand(dst.0) },
         GetTwoElements { index, tuple, dst, .. } => GetElement { tuple, index: index.into(), dst },
         IsConsGetList { fail, list, .. } => IsCons { fail, value: list },
         IsSameFixed { fail, value, constant } => IsSame { fail, value: Operand(value.0), constant },

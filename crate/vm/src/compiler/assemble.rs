@@ -8,9 +8,8 @@ use crate::code::Op;
 use std::cell::Cell;
 use wasm_encoder::ValType::I32;
 use wasm_encoder::{
-    BranchHints, CodeSection, ConstExpr, ElementSection, Elements, EntityType, ExportKind,
-    ExportSection, FunctionSection, ImportSection, MemoryType, Module, RefType, TableType,
-    TypeSection,
+    BranchHints, CodeSection, ConstExpr, ElementSection, Elements, EntityType, ExportKind, ExportSection,
+    FunctionSection, ImportSection, MemoryType, Module, RefType, TableType, TypeSection,
 };
 
 /// The indices of functions and of types go alike: the imports, then the routines, and then the regions, which all
@@ -28,10 +27,8 @@ impl Assembly {
     /// The regions take the table's entries from `first_entry` on, in order.
     pub fn new(vm: &Vm, functions: &[Regions], first_entry: u32) -> Assembly {
         let batch = Batch::new(vm, functions, FIRST_REGION);
-        let hints: Vec<Box<[_]>> = functions
-            .iter()
-            .map(|regions| (0..lookups(regions)).map(|_| Cell::new(0)).collect())
-            .collect();
+        let hints: Vec<Box<[_]>> =
+            functions.iter().map(|regions| (0..lookups(regions)).map(|_| Cell::new(0)).collect()).collect();
 
         let (mut declarations, mut code, mut branches) =
             (FunctionSection::new(), CodeSection::new(), BranchHints::new());
@@ -45,8 +42,7 @@ impl Assembly {
         Routine::ALL.into_iter().for_each(|routine| define(Emitter::routine(&batch, routine)));
         for (regions, hints) in functions.iter().zip(&hints) {
             let mut hints = &hints[..];
-            (0..regions.heads.len())
-                .for_each(|region| define(Emitter::region(&batch, regions, region, &mut hints)));
+            (0..regions.heads.len()).for_each(|region| define(Emitter::region(&batch, regions, region, &mut hints)));
         }
 
         let entries = code.len() - Routine::ALL.len() as u32;
@@ -57,12 +53,7 @@ impl Assembly {
         exports.export("enter", ExportKind::Func, Routine::Enter.index());
 
         let mut module = Module::new();
-        module
-            .section(&types())
-            .section(&imports())
-            .section(&declarations)
-            .section(&exports)
-            .section(&elements);
+        module.section(&types()).section(&imports()).section(&declarations).section(&exports).section(&elements);
         module.section(&branches).section(&code);
         Assembly { bytes: module.finish(), hints, entries }
     }
@@ -73,17 +64,12 @@ impl Assembly {
 }
 
 fn lookups(regions: &Regions) -> usize {
-    regions
-        .ops
-        .iter()
-        .map(|op| if let Op::GetMapElements { entries, .. } = op { entries.len() } else { 0 })
-        .sum()
+    regions.ops.iter().map(|op| if let Op::GetMapElements { entries, .. } = op { entries.len() } else { 0 }).sum()
 }
 
 fn types() -> TypeSection {
     let mut types = TypeSection::new();
-    let imported =
-        SIGNATURES.iter().map(|&(parameters, result)| (parameters.to_vec(), vec![result]));
+    let imported = SIGNATURES.iter().map(|&(parameters, result)| (parameters.to_vec(), vec![result]));
     for (parameters, results) in
         imported.chain(Routine::ALL.map(Routine::signature)).chain([(STATE.to_vec(), vec![I32])])
     {
@@ -97,20 +83,8 @@ fn imports() -> ImportSection {
     for (index, address) in (0..).zip(runtime::addresses()) {
         imports.import("vm", &address.to_string(), EntityType::Function(index));
     }
-    let memory = MemoryType {
-        minimum: 0,
-        maximum: None,
-        memory64: false,
-        shared: false,
-        page_size_log2: None,
-    };
-    let table = TableType {
-        element_type: RefType::FUNCREF,
-        table64: false,
-        minimum: 0,
-        maximum: None,
-        shared: false,
-    };
+    let memory = MemoryType { minimum: 0, maximum: None, memory64: false, shared: false, page_size_log2: None };
+    let table = TableType { element_type: RefType::FUNCREF, table64: false, minimum: 0, maximum: None, shared: false };
     imports.import("vm", "memory", memory).import("vm", "entries", table);
     imports
 }

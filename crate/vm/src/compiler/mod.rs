@@ -98,11 +98,7 @@ impl Vm {
         match compilation {
             Compilation::Eager if looks == 0 => self.compile_modules(vec![function.module()]),
             Compilation::Hot
-                if looks > 0
-                    && function
-                        .body
-                        .get()
-                        .is_some_and(|body| body.ops.len() <= LONGEST_FUNCTION) =>
+                if looks > 0 && function.body.get().is_some_and(|body| body.ops.len() <= LONGEST_FUNCTION) =>
             {
                 if looks == 1 {
                     compiler.queue.push(function);
@@ -118,23 +114,18 @@ impl Vm {
     }
 
     fn compile_modules(&mut self, modules: Vec<&'static Module>) {
-        let mut functions: Vec<_> =
-            modules.into_iter().flat_map(|module| &module.functions).collect();
+        let mut functions: Vec<_> = modules.into_iter().flat_map(|module| &module.functions).collect();
         functions.retain(|function| {
             function.looks.set(1);
-            !function.is_builtin()
-                && self.modules.decode(function, &self.callees, self.registers).is_ok()
+            !function.is_builtin() && self.modules.decode(function, &self.callees, self.registers).is_ok()
         });
-        functions.retain(|function| {
-            function.body.get().is_some_and(|body| body.ops.len() <= LONGEST_FUNCTION)
-        });
+        functions.retain(|function| function.body.get().is_some_and(|body| body.ops.len() <= LONGEST_FUNCTION));
         self.compile(functions);
     }
 
     fn compile(&mut self, functions: Vec<&'static Function>) {
         let fresh = functions.into_iter().filter(|function| function.compiled.get().is_none());
-        let functions: Vec<_> =
-            fresh.filter_map(|function| Regions::of(function, self.registers)).collect();
+        let functions: Vec<_> = fresh.filter_map(|function| Regions::of(function, self.registers)).collect();
         self.compiler.looks = 0;
         if functions.is_empty() {
             return;
@@ -142,8 +133,7 @@ impl Vm {
         let assembly = Assembly::new(self, &functions, self.compiler.entries);
         let entries = self.compiler.entries + assembly.entry_count();
         let linker = self.compiler.linker.as_mut().filter(|_| entries <= MOST_ENTRIES);
-        let Some(enter) = linker
-            .and_then(|(linker, _)| linker.link(&assembly.bytes, entries, &runtime::addresses()))
+        let Some(enter) = linker.and_then(|(linker, _)| linker.link(&assembly.bytes, entries, &runtime::addresses()))
         else {
             self.compiler.linker = None;
             return;
@@ -153,8 +143,7 @@ impl Vm {
 
         for (regions, hints) in functions.iter().zip(assembly.hints) {
             let replaced = regions.heads.iter().map(|&head| regions.body.ops[head].get()).collect();
-            let compiled =
-                regions.function.compiled.get_or_init(|| Compiled { replaced, _hints: hints });
+            let compiled = regions.function.compiled.get_or_init(|| Compiled { replaced, _hints: hints });
             for (&head, replaced) in regions.heads.iter().zip(&compiled.replaced) {
                 regions.body.ops[head].set(Op::Compiled { entry: self.compiler.entries, replaced });
                 self.compiler.entries += 1;
@@ -166,8 +155,6 @@ impl Vm {
     #[inline]
     pub(crate) fn run_compiled(&mut self, entry: u32) -> Pc {
         assert_eq!(self.compiler.vm_address, std::ptr::from_ref(self) as usize, "the VM was moved");
-        self.compiler.enter.expect("there is compiled code only after a module was linked")(
-            self, entry,
-        )
+        self.compiler.enter.expect("there is compiled code only after a module was linked")(self, entry)
     }
 }

@@ -22,10 +22,7 @@ pub struct Regions {
 }
 
 fn raises(op: Op) -> bool {
-    matches!(
-        op,
-        Op::FunctionClause { .. } | Op::Mismatch { .. } | Op::Error { .. } | Op::Reraise { .. }
-    )
+    matches!(op, Op::FunctionClause { .. } | Op::Mismatch { .. } | Op::Error { .. } | Op::Reraise { .. })
 }
 
 fn is_call(op: Op) -> bool {
@@ -35,14 +32,9 @@ fn is_call(op: Op) -> bool {
 /// Whether the next instruction can run right after this one.
 pub fn falls_through(op: Op) -> bool {
     use Op::*;
-    let leaves = matches!(
-        op,
-        TailCall { .. } | TailCallFun { .. } | TailApply { .. } | Return | Wait { .. }
-    );
-    let jumps = matches!(
-        op,
-        Jump { .. } | NextMessage { .. } | Select { .. } | SelectBoxed { .. } | SelectArity { .. }
-    );
+    let leaves = matches!(op, TailCall { .. } | TailCallFun { .. } | TailApply { .. } | Return | Wait { .. });
+    let jumps =
+        matches!(op, Jump { .. } | NextMessage { .. } | Select { .. } | SelectBoxed { .. } | SelectArity { .. });
     !(leaves || jumps || is_call(op) || raises(op))
 }
 
@@ -50,13 +42,10 @@ pub fn falls_through(op: Op) -> bool {
 pub fn targets(mut op: Op, index: usize) -> SmallVec<[usize; 2]> {
     let choices = match op {
         Op::Try { .. } => return SmallVec::new(),
-        Op::Select { choices, .. }
-        | Op::SelectBoxed { choices, .. }
-        | Op::SelectArity { choices, .. } => choices,
+        Op::Select { choices, .. } | Op::SelectBoxed { choices, .. } | Op::SelectArity { choices, .. } => choices,
         _ => &[],
     };
-    let labels =
-        op.label_mut().map(|label| *label).into_iter().chain(choices.iter().map(|choice| choice.1));
+    let labels = op.label_mut().map(|label| *label).into_iter().chain(choices.iter().map(|choice| choice.1));
     labels.filter(|&label| label != Label::RAISE).map(|label| label.target(index)).collect()
 }
 
@@ -74,8 +63,7 @@ impl Regions {
 
         let (mut heads, mut members) = (Vec::new(), Vec::<Vec<usize>>::new());
         let mut region_of = vec![None; ops.len()];
-        for (index, &op) in ops.iter().enumerate().skip(body.entry).filter(|&(_, &op)| !raises(op))
-        {
+        for (index, &op) in ops.iter().enumerate().skip(body.entry).filter(|&(_, &op)| !raises(op)) {
             if is_head[index] {
                 region_of[index] = Some(heads.len());
                 heads.push(index);
@@ -83,8 +71,7 @@ impl Regions {
             }
             let Some(region) = region_of[index] else { continue };
             members[region].push(index);
-            for next in targets(op, index).into_iter().chain(falls_through(op).then_some(index + 1))
-            {
+            for next in targets(op, index).into_iter().chain(falls_through(op).then_some(index + 1)) {
                 is_head[next] |= *region_of[next].get_or_insert(region) != region;
             }
         }

@@ -3,10 +3,7 @@
 //! Only the first three see the registers, the stack or the reductions, and only they may collect or raise. The others
 //! take their operands as arguments, and answer [`Term::NONE`] to leave the instruction to `step`.
 
-#![allow(
-    improper_ctypes_definitions,
-    reason = "a term is a transparent word, and the rest are thin pointers"
-)]
+#![allow(improper_ctypes_definitions, reason = "a term is a transparent word, and the rest are thin pointers")]
 
 use crate::Vm;
 use crate::bif::Arguments;
@@ -105,10 +102,8 @@ extern "C" fn has_type(test: TypeTest, value: Term) -> u32 {
 
 extern "C" fn on_floats(vm: &Vm, operator: FloatOperator, a: Term, b: Term) -> Term {
     let number = |term: Term| term.as_float().or_else(|| term.as_small().map(|value| value as f64));
-    let result = number(a)
-        .zip(number(b))
-        .filter(|_| !(a.is_small() && b.is_small()))
-        .map(|(a, b)| operator.apply(a, b));
+    let result =
+        number(a).zip(number(b)).filter(|_| !(a.is_small() && b.is_small())).map(|(a, b)| operator.apply(a, b));
     result
         .filter(|result| result.is_finite() && vm.heap().has_room(2))
         .map_or(Term::NONE, |result| vm.heap().float(result))

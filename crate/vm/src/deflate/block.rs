@@ -6,8 +6,7 @@ const END_OF_BLOCK: usize = 256;
 const LITERALS_AND_LENGTHS: usize = 286;
 const DISTANCES: usize = 30;
 /// The order in which a block's header gives the lengths of the code for code lengths.
-const HEADER_ORDER: [usize; 19] =
-    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+const HEADER_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
 /// A symbol of an alphabet, and the plain bits that follow its code.
 #[derive(Clone, Copy)]
@@ -112,15 +111,9 @@ impl Header {
         runs.iter().for_each(|run| counts[run.symbol] += 1);
         let mut lengths = huffman::lengths(&counts, 7);
         lengths.resize(HEADER_ORDER.len(), 0);
-        let listed =
-            HEADER_ORDER.iter().rposition(|&symbol| lengths[symbol] > 0).unwrap_or(0).max(3) + 1;
+        let listed = HEADER_ORDER.iter().rposition(|&symbol| lengths[symbol] > 0).unwrap_or(0).max(3) + 1;
         let extra: u32 = runs.iter().map(|run| run.extra_bits).sum();
-        Header {
-            bits: 14 + 3 * listed as u32 + cost(&counts, &lengths) + extra,
-            runs,
-            lengths,
-            listed,
-        }
+        Header { bits: 14 + 3 * listed as u32 + cost(&counts, &lengths) + extra, runs, lengths, listed }
     }
 }
 
@@ -178,8 +171,7 @@ impl Blocks {
     /// Writes the symbols so far as a block. It can be stored only if the bytes that they stand for are given.
     pub fn end(&mut self, plain: Option<&[u8]>, last: bool) {
         let symbols = std::mem::take(&mut self.symbols);
-        let (mut literals, mut distances, mut extra_bits) =
-            ([0; LITERALS_AND_LENGTHS], [0; DISTANCES], 0);
+        let (mut literals, mut distances, mut extra_bits) = ([0; LITERALS_AND_LENGTHS], [0; DISTANCES], 0);
         literals[END_OF_BLOCK] = 1;
         for (first, distance) in symbols.iter().map(|symbol| symbol.coded()) {
             literals[first.symbol] += 1;
@@ -189,15 +181,10 @@ impl Blocks {
             }
         }
         let size = |codes: &[Vec<u8>; 2], header_bits: u32| {
-            let bits = 3
-                + header_bits
-                + cost(&literals, &codes[0])
-                + cost(&distances, &codes[1])
-                + extra_bits;
+            let bits = 3 + header_bits + cost(&literals, &codes[0]) + cost(&distances, &codes[1]) + extra_bits;
             bits.div_ceil(8) as usize
         };
-        let (own, fixed) =
-            ([huffman::lengths(&literals, 15), huffman::lengths(&distances, 15)], fixed_codes());
+        let (own, fixed) = ([huffman::lengths(&literals, 15), huffman::lengths(&distances, 15)], fixed_codes());
         let header = Header::new(&own);
         let (own_size, fixed_size) = (size(&own, header.bits), size(&fixed, 0));
         if let Some(plain) = plain.filter(|plain| plain.len() + 4 <= own_size.min(fixed_size)) {
@@ -221,9 +208,7 @@ impl Blocks {
         self.bits(literals.len() - (END_OF_BLOCK + 1), 5);
         self.bits(distances.len() - 1, 5);
         self.bits(header.listed - 4, 4);
-        HEADER_ORDER[..header.listed]
-            .iter()
-            .for_each(|&symbol| self.bits(header.lengths[symbol].into(), 3));
+        HEADER_ORDER[..header.listed].iter().for_each(|&symbol| self.bits(header.lengths[symbol].into(), 3));
         let codes = huffman::codes(&header.lengths);
         header.runs.into_iter().for_each(|run| self.coded(&codes, run));
     }

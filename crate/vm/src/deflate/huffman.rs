@@ -12,9 +12,7 @@ impl Queue {
         let key = |nodes: &[usize], place: usize| self.keys[nodes[place]];
         while 2 * place < self.nodes.len() {
             let mut child = 2 * place;
-            if child + 1 < self.nodes.len()
-                && key(&self.nodes, child + 1) <= key(&self.nodes, child)
-            {
+            if child + 1 < self.nodes.len() && key(&self.nodes, child + 1) <= key(&self.nodes, child) {
                 child += 1;
             }
             if key(&self.nodes, place) <= key(&self.nodes, child) {
@@ -28,8 +26,7 @@ impl Queue {
 
 /// The length of each symbol's code, up to the last symbol that has one. At least two do.
 pub fn lengths(counts: &[u32], longest: usize) -> Vec<u8> {
-    let mut queue =
-        Queue { nodes: vec![0], keys: counts.iter().map(|&count| (count, 0)).collect() };
+    let mut queue = Queue { nodes: vec![0], keys: counts.iter().map(|&count| (count, 0)).collect() };
     queue.nodes.extend((0..counts.len()).filter(|&symbol| counts[symbol] > 0));
     let mut symbols = queue.nodes[1..].last().map_or(0, |last| last + 1);
     while queue.nodes.len() < 3 {
@@ -53,8 +50,7 @@ pub fn lengths(counts: &[u32], longest: usize) -> Vec<u8> {
         queue.sink(1);
     }
 
-    let (mut lengths, mut of_length, mut too_deep) =
-        (vec![0u8; queue.keys.len()], [0usize; 16], 0usize);
+    let (mut lengths, mut of_length, mut too_deep) = (vec![0u8; queue.keys.len()], [0usize; 16], 0usize);
     for &(node, parent) in joined.iter().rev() {
         let depth = usize::from(lengths[parent]) + 1;
         too_deep += usize::from(depth > longest);
@@ -70,9 +66,7 @@ pub fn lengths(counts: &[u32], longest: usize) -> Vec<u8> {
             of_length[longest] -= 1;
         }
         let leaves = joined.iter().map(|&(node, _)| node).filter(|&node| node < symbols);
-        let longest_first = (1..=longest)
-            .rev()
-            .flat_map(|length| std::iter::repeat_n(length as u8, of_length[length]));
+        let longest_first = (1..=longest).rev().flat_map(|length| std::iter::repeat_n(length as u8, of_length[length]));
         leaves.zip(longest_first).for_each(|(leaf, length)| lengths[leaf] = length);
     }
     lengths.truncate(symbols);

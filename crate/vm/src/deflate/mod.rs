@@ -238,8 +238,7 @@ impl Compressor {
         }
         for _ in 0..if to_beat >= effort.good { effort.tries / 4 } else { effort.tries } {
             if self.window[candidate + best.len] == ahead[best.len] {
-                let len =
-                    ahead.iter().zip(&self.window[candidate..]).take_while(|(a, b)| a == b).count();
+                let len = ahead.iter().zip(&self.window[candidate..]).take_while(|(a, b)| a == b).count();
                 if len > best.len {
                     best = Match { len, distance: self.at - candidate };
                     if len >= effort.ample.min(ahead.len()) {
@@ -281,11 +280,8 @@ impl Compressor {
         self.index_up_to(self.at + 1);
         let held_len = self.held.map_or(0, |held| held.len);
         let filtered = self.settings.strategy == Strategy::Filtered;
-        let pays = |found: &Match| {
-            !(filtered && found.len <= 5 || found.len == SHORTEST_MATCH && found.distance > FAR)
-        };
-        let found =
-            if held_len < effort.long { self.search(held_len, effort).filter(pays) } else { None };
+        let pays = |found: &Match| !(filtered && found.len <= 5 || found.len == SHORTEST_MATCH && found.distance > FAR);
+        let found = if held_len < effort.long { self.search(held_len, effort).filter(pays) } else { None };
         if let Some(held) = self.held.take() {
             self.at -= 1;
             if held.len > 0 && found.is_none() {

@@ -117,11 +117,7 @@ impl Tables {
             Some(_) => Err(Fault::Because(atom!("access"))),
             None => {
                 let was_table = handle.as_reference().is_some_and(|id| id.0 & TABLE_BIT != 0);
-                Err(Fault::Because(if was_table || handle.is_atom() {
-                    atom!("id")
-                } else {
-                    atom!("type")
-                }))
+                Err(Fault::Because(if was_table || handle.is_atom() { atom!("id") } else { atom!("type") }))
             }
         }
     }
@@ -182,12 +178,7 @@ pub fn process_exited(vm: &mut Vm, pid: Pid) {
         let Some(table) = vm.ets.get(id).cloned() else { continue };
         table.refix(pid, 0, |_| 0);
         if table.owner.get() == pid {
-            match table
-                .heir
-                .borrow()
-                .as_ref()
-                .filter(|heir| heir.pid != pid && vm.is_alive(heir.pid))
-            {
+            match table.heir.borrow().as_ref().filter(|heir| heir.pid != pid && vm.is_alive(heir.pid)) {
                 Some(heir) => transfer(vm, &table, heir.pid, heir.gift.copy_to(vm.heap())),
                 None => vm.ets.remove(&table),
             }

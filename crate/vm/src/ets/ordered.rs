@@ -103,9 +103,7 @@ impl Ordered {
                 *run = Run::new(std::mem::take(&mut run.entries));
                 self.runs.insert(number + 1, upper);
             }
-        } else if let Some(run) =
-            self.runs.last_mut().filter(|run| run.entries.len() + 1 < LONGEST_RUN)
-        {
+        } else if let Some(run) = self.runs.last_mut().filter(|run| run.entries.len() + 1 < LONGEST_RUN) {
             run.last_key = key;
             run.entries.push(entry);
         } else {

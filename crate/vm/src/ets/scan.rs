@@ -27,8 +27,7 @@ pub struct Scan {
 impl Scan {
     pub fn new(store: &Store, program: &Program, direction: Direction) -> Scan {
         let end = store.rows.end();
-        let direction =
-            if let Rows::Ordered(_) = store.rows { direction } else { Direction::Forward };
+        let direction = if let Rows::Ordered(_) = store.rows { direction } else { Direction::Forward };
         let mut scan = Scan { ranges: SmallVec::new(), start: 0, end, direction, is_narrow: true };
         for head in program.heads() {
             let range = match (store.key(head), &store.rows) {

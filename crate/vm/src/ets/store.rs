@@ -134,8 +134,7 @@ impl Store {
             Rows::Hashed(rows) => {
                 let slot = rows.claim(key);
                 rows.edit(slot, self.key_position, |row| {
-                    if kind == Type::Bag && row.iter().any(|old| old.term().exact_eq(object.term()))
-                    {
+                    if kind == Type::Bag && row.iter().any(|old| old.term().exact_eq(object.term())) {
                         return Some(object);
                     }
                     let old = if kind == Type::Set { row.pop() } else { None };
@@ -160,12 +159,10 @@ impl Store {
     pub fn replace(&mut self, position: usize, index: usize, object: Owned) {
         self.tally.add(&object);
         let old = match &mut self.rows {
-            Rows::Hashed(rows) => rows.edit(position, self.key_position, |row| {
-                std::mem::replace(&mut row[index], object)
-            }),
-            Rows::Ordered(rows) => {
-                rows.replace(position, key_of(object.term(), self.key_position), object)
+            Rows::Hashed(rows) => {
+                rows.edit(position, self.key_position, |row| std::mem::replace(&mut row[index], object))
             }
+            Rows::Ordered(rows) => rows.replace(position, key_of(object.term(), self.key_position), object),
         };
         self.tally.subtract(&old);
     }
@@ -183,8 +180,7 @@ impl Store {
     pub fn remove_object(&mut self, position: usize, index: usize) {
         match &mut self.rows {
             Rows::Hashed(rows) if rows.row(position).len() > 1 => {
-                self.tally
-                    .subtract(&rows.edit(position, self.key_position, |row| row.remove(index)));
+                self.tally.subtract(&rows.edit(position, self.key_position, |row| row.remove(index)));
             }
             _ => self.remove_row(position),
         }

@@ -5,9 +5,7 @@ use crate::code::{Callee, Callees, Lambda};
 use crate::fault::{BADARG, Outcome, require};
 use crate::heap::{Heap, usage};
 use crate::limits;
-use crate::term::{
-    Bits, Foreign, ForeignKind, ListBuilder, Pid, Port, Reference, Space, Term, text,
-};
+use crate::term::{Bits, Foreign, ForeignKind, ListBuilder, Pid, Port, Reference, Space, Term, text};
 use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
 use smallvec::SmallVec;
@@ -89,8 +87,8 @@ impl<'a> Reader<'a> {
         let size = u64::from(self.u32()?);
         require(size <= BEST_RATIO * self.rest.len() as u64)?;
         let mut plain = vec![0; usage::check_binary(size)?];
-        let flags = inflate_flags::TINFL_FLAG_PARSE_ZLIB_HEADER
-            | inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF;
+        let flags =
+            inflate_flags::TINFL_FLAG_PARSE_ZLIB_HEADER | inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF;
         let (status, read, written) =
             decompress(&mut Box::<DecompressorOxide>::default(), self.rest, &mut plain, 0, flags);
         require(status == TINFLStatus::Done && written == plain.len())?;
@@ -167,12 +165,8 @@ impl<'a> Reader<'a> {
             tag::MAP => return Ok(Item::Open(Container::Map, 2 * self.count()?)),
             tag::NEW_FUN => return self.closure(),
             tag::NIL => Term::NIL,
-            tag::SMALL_INTEGER | tag::INTEGER | tag::SMALL_BIG | tag::LARGE_BIG => {
-                self.integer_after(tag)?
-            }
-            tag::NEW_FLOAT => {
-                heap.finite_float(f64::from_be_bytes(self.array()?)).map_err(|_| BADARG)?
-            }
+            tag::SMALL_INTEGER | tag::INTEGER | tag::SMALL_BIG | tag::LARGE_BIG => self.integer_after(tag)?,
+            tag::NEW_FLOAT => heap.finite_float(f64::from_be_bytes(self.array()?)).map_err(|_| BADARG)?,
             tag::FLOAT => {
                 let digits = self.take(FLOAT_TEXT_BYTES)?.split(|&byte| byte == 0).next();
                 heap.float(digits.and_then(text::parse_float).ok_or(BADARG)?)

@@ -198,9 +198,9 @@ impl Writer {
 
     fn list(&mut self, list: Term) -> Outcome<()> {
         let mut elements = list.iter();
-        let (length, only_bytes) = elements.by_ref().fold((0, true), |(length, bytes), element| {
-            (length + 1, bytes && element.decode::<u8>().is_ok())
-        });
+        let (length, only_bytes) = elements
+            .by_ref()
+            .fold((0, true), |(length, bytes), element| (length + 1, bytes && element.decode::<u8>().is_ok()));
         if only_bytes && length <= u16::MAX.into() && elements.rest.is_nil() {
             self.reserve(3 + length)?;
             self.short_head(tag::STRING, length);

@@ -113,12 +113,9 @@ impl Vm {
 
     /// Answers a request, or forestalls one once the parent's listing is there.
     pub fn provide(&mut self, path: &str, provided: Provided) {
-        let waits: Vec<_> =
-            self.files.fetches.waiting.extract_if(.., |wait| wait.path == path).collect();
-        let node =
-            waits.first().map(|wait| wait.node.clone()).or_else(|| self.files.find_known(path));
-        let is_awaited =
-            |node: &Rc<Node>| node.remote.borrow().as_ref().is_some_and(|at| at.path == path);
+        let waits: Vec<_> = self.files.fetches.waiting.extract_if(.., |wait| wait.path == path).collect();
+        let node = waits.first().map(|wait| wait.node.clone()).or_else(|| self.files.find_known(path));
+        let is_awaited = |node: &Rc<Node>| node.remote.borrow().as_ref().is_some_and(|at| at.path == path);
         let has_failed = node.filter(is_awaited).is_some_and(|node| match provided {
             Provided::File(bytes) => node.fill(bytes).is_err(),
             Provided::Directory(names) => self.files.list(&node, path, names).is_err(),

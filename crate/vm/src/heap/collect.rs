@@ -193,11 +193,9 @@ impl Generations {
 
         let old = &self.old;
         let chunks = old.chunks.borrow().len();
-        let (chunk, scan) =
-            if chunks == 0 { (0, std::ptr::null_mut()) } else { (chunks - 1, old.top.get()) };
+        let (chunk, scan) = if chunks == 0 { (0, std::ptr::null_mut()) } else { (chunks - 1, old.top.get()) };
         let settled = Space::Literal as u64 | if full { 0 } else { Space::Old as u64 };
-        let mut tracer =
-            Tracer { to: old, top: old.top.get(), limit: old.limit.get(), settled, roots: 0 };
+        let mut tracer = Tracer { to: old, top: old.top.get(), limit: old.limit.get(), settled, roots: 0 };
         roots(&mut tracer);
         let roots = tracer.roots;
         tracer.scan(chunk, scan);
@@ -205,10 +203,8 @@ impl Generations {
         sweep(&mut self.young, &self.old);
         if let Some(condemned) = &mut condemned {
             sweep(condemned, &self.old);
-            let words =
-                (2 * self.old.capacity()).max(FIRST_FULL_COLLECTION).max(self.nursery_words);
-            self.full_at =
-                (words, self.old.off_heap_bytes().saturating_mul(2).max(OFF_HEAP_ALLOWANCE));
+            let words = (2 * self.old.capacity()).max(FIRST_FULL_COLLECTION).max(self.nursery_words);
+            self.full_at = (words, self.old.off_heap_bytes().saturating_mul(2).max(OFF_HEAP_ALLOWANCE));
         }
         drop(condemned);
         self.minor_collections = if full { 0 } else { self.minor_collections + 1 };
@@ -225,18 +221,12 @@ impl Generations {
         };
         self.busy = kind == Collection::Usual;
         // Each collection walks all roots, so a deep stack or a long mailbox has to space them out.
-        let words = if STRESS.get() {
-            1 + roots / 64
-        } else {
-            self.nursery_words.max(roots.next_power_of_two() / 2)
-        };
+        let words = if STRESS.get() { 1 + roots / 64 } else { self.nursery_words.max(roots.next_power_of_two() / 2) };
 
         let young = &mut self.young;
         young.wants_collection.set(false);
         let chunks = young.chunks.get_mut();
-        chunks.truncate(usize::from(
-            chunks.first().is_some_and(|chunk| chunk.block.words == words && !STRESS.get()),
-        ));
+        chunks.truncate(usize::from(chunks.first().is_some_and(|chunk| chunk.block.words == words && !STRESS.get())));
         if let Some(kept) = chunks.first() {
             young.top.set(kept.block.range().start);
             young.limit.set(kept.block.range().end);

@@ -93,11 +93,7 @@ impl Heap {
     /// A copy of a term from elsewhere. Literals are shared instead.
     #[inline]
     pub fn copy(&self, term: Term) -> Term {
-        if term.is_immediate() {
-            term
-        } else {
-            self.copy_sized(term, size(term, Space::Literal as u64, usize::MAX))
-        }
+        if term.is_immediate() { term } else { self.copy_sized(term, size(term, Space::Literal as u64, usize::MAX)) }
     }
 
     /// Like [`Heap::copy`], unless the copy would take more than `most_bytes`. A small term with much sharing can.
@@ -111,14 +107,7 @@ impl Heap {
         // SAFETY: `words` is the size of this very copy; `held` is given resource objects.
         unsafe {
             let held = |resource| self.adopt(resource, (*OffHeap::held_by(resource)).bytes());
-            copy_into(
-                term,
-                self.allocate(words),
-                Space::Literal as u64,
-                self.space(),
-                |_, _| None,
-                held,
-            )
+            copy_into(term, self.allocate(words), Space::Literal as u64, self.space(), |_, _| None, held)
         }
     }
 }
@@ -147,8 +136,7 @@ impl Owned {
     /// What the term shares within itself stays shared, and so does each literal whose address `is_lent` accepts; the
     /// caller must keep those alive. Fails if the copy would not fit beside all else.
     pub fn literal(term: Term, mut is_lent: impl FnMut(usize) -> bool) -> Outcome<Owned> {
-        let mut stays =
-            |term: Term| term.is_in(Space::Literal as u64) && is_lent(term.address() as usize);
+        let mut stays = |term: Term| term.is_in(Space::Literal as u64) && is_lent(term.address() as usize);
         let Sharing { words, mut repeated } = Sharing::of(term, &mut stays);
         usage::check(words as u64 * WORD as u64 + usage::total() as u64)?;
         Ok(Owned::in_space(term, words, Space::Literal, |object, copy| {
@@ -160,18 +148,11 @@ impl Owned {
         }))
     }
 
-    fn in_space(
-        term: Term,
-        words: usize,
-        space: Space,
-        earlier: impl FnMut(Term, Term) -> Option<Term>,
-    ) -> Owned {
+    fn in_space(term: Term, words: usize, space: Space, earlier: impl FnMut(Term, Term) -> Option<Term>) -> Owned {
         let block = Block::new(words);
         let mut has_resources = false;
         // SAFETY: the block has the size of this very copy.
-        let term = unsafe {
-            copy_into(term, block.range().start, 0, space, earlier, |_| has_resources = true)
-        };
+        let term = unsafe { copy_into(term, block.range().start, 0, space, earlier, |_| has_resources = true) };
         Owned { term, block, has_resources }
     }
 

@@ -76,10 +76,7 @@ impl Block {
         // SAFETY: the size is not zero.
         let start = NonNull::new(unsafe { std::alloc::alloc(Block::layout(words)) }.cast());
         usage::claim(words * WORD);
-        Block {
-            start: start.unwrap_or_else(|| std::alloc::handle_alloc_error(Block::layout(words))),
-            words,
-        }
+        Block { start: start.unwrap_or_else(|| std::alloc::handle_alloc_error(Block::layout(words))), words }
     }
 
     #[inline]
@@ -207,13 +204,7 @@ impl Heap {
     fn filled(&self, index: usize) -> Option<Range<*mut Term>> {
         let chunks = self.chunks.borrow();
         let chunk = chunks.get(index)?;
-        Some(
-            chunk.block.range().start..if index + 1 == chunks.len() {
-                self.top.get()
-            } else {
-                chunk.end
-            },
-        )
+        Some(chunk.block.range().start..if index + 1 == chunks.len() { self.top.get() } else { chunk.end })
     }
 
     fn filled_parts(&self) -> impl Iterator<Item = Range<*mut Term>> {
@@ -238,13 +229,10 @@ impl Heap {
     pub fn buffers(&self) -> Vec<(usize, usize, usize)> {
         let resources = self.resources.borrow();
         // SAFETY: each listed object holds one count, which `ManuallyDrop` leaves as it is.
-        let things = resources
-            .iter()
-            .map(|&object| ManuallyDrop::new(unsafe { Rc::from_raw(OffHeap::held_by(object)) }));
+        let things =
+            resources.iter().map(|&object| ManuallyDrop::new(unsafe { Rc::from_raw(OffHeap::held_by(object)) }));
         let buffers = things.filter(|thing| matches!(***thing, OffHeap::Buffer(_)));
-        buffers
-            .map(|buffer| (Rc::as_ptr(&buffer) as usize, buffer.bytes(), Rc::strong_count(&buffer)))
-            .collect()
+        buffers.map(|buffer| (Rc::as_ptr(&buffer) as usize, buffer.bytes(), Rc::strong_count(&buffer))).collect()
     }
 
     pub fn address_ranges(&self) -> impl Iterator<Item = Range<usize>> {

@@ -102,10 +102,7 @@ impl Stack {
     /// Gives back the room that a deep recursion left.
     pub fn shrink(&mut self) {
         if self.capacity() > 1 << 12 && self.depth() < self.capacity() / 8 {
-            *self = Stack::with_contents(
-                (2 * self.depth() + SMALLEST).next_power_of_two(),
-                self.words(),
-            );
+            *self = Stack::with_contents((2 * self.depth() + SMALLEST).next_power_of_two(), self.words());
         }
     }
 
@@ -129,10 +126,7 @@ impl Stack {
 
     /// Innermost first.
     pub fn return_addresses(&self) -> impl Iterator<Item = Pc> {
-        self.words()
-            .iter()
-            .filter(|word| word.has_wide_tag(tag::RETURN_ADDRESS))
-            .map(|word| word.code_pointer())
+        self.words().iter().filter(|word| word.has_wide_tag(tag::RETURN_ADDRESS)).map(|word| word.code_pointer())
     }
 
     pub fn catch_count(&self) -> usize {
@@ -143,10 +137,7 @@ impl Stack {
         let words = self.words();
         let mark = words.iter().position(|word| word.has_wide_tag(tag::CATCH_MARK))?;
         let callee = words[..mark].iter().rposition(|word| word.has_wide_tag(tag::RETURN_ADDRESS));
-        Some(CatchMark {
-            handler: words[mark].code_pointer(),
-            frame: callee.map_or(0, |index| index + 1),
-        })
+        Some(CatchMark { handler: words[mark].code_pointer(), frame: callee.map_or(0, |index| index + 1) })
     }
 
     pub fn unwind(&mut self, mark: &CatchMark) {

@@ -42,8 +42,7 @@ impl Vm {
         let (handler, what) = match callee.lambda {
             None => (atom!("undefined_function"), callee.name.get()),
             Some(lambda) => {
-                let environment: Vec<_> =
-                    self.registers.first(callee.arity + lambda.free).skip(callee.arity).collect();
+                let environment: Vec<_> = self.registers.first(callee.arity + lambda.free).skip(callee.arity).collect();
                 let fun = self.heap().fun(callee, &environment);
                 if self.modules.current(callee.module).is_some() {
                     return self.fail(self.error(atom!("badfun"), fun));
@@ -51,11 +50,7 @@ impl Vm {
                 (atom!("undefined_lambda"), fun)
             }
         };
-        match self
-            .callees
-            .find(self.process.error_handler, handler, 3)
-            .filter(|handler| handler.is_defined())
-        {
+        match self.callees.find(self.process.error_handler, handler, 3).filter(|handler| handler.is_defined()) {
             Some(handler) => {
                 self.registers.load([callee.module, what, arguments]);
                 self.enter(handler.entry.get(), 3)
@@ -81,8 +76,7 @@ impl Vm {
     pub(super) fn apply(&mut self, arity: usize, tail: Option<usize>) -> Pc {
         let (module, name) = (self.registers.x[arity].get(), self.registers.x[arity + 1].get());
         if !module.is_atom() || !name.is_atom() {
-            let arguments =
-                self.heap().list([module, name, self.heap().list(self.registers.first(arity))]);
+            let arguments = self.heap().list([module, name, self.heap().list(self.registers.first(arity))]);
             let fault = self.blame_builtin(atom!("erlang"), atom!("apply"), arguments, BADARG);
             return self.fail(fault);
         }
@@ -107,11 +101,7 @@ impl Vm {
             Ok(result) => {
                 registers.x[0].set(result);
                 let next = next.unwrap_or_else(|| self.process.stack.pop_return_address());
-                if self.reductions > 0 && !self.heap().wants_collection.get() {
-                    next
-                } else {
-                    self.settle(next, 1)
-                }
+                if self.reductions > 0 && !self.heap().wants_collection.get() { next } else { self.settle(next, 1) }
             }
             Err(fault) => self.builtin_fault(callee, pc, next, fault),
         }
@@ -126,13 +116,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn builtin_fault(
-        &mut self,
-        callee: &'static Callee,
-        pc: Pc,
-        next: Option<Pc>,
-        fault: Fault,
-    ) -> Pc {
+    fn builtin_fault(&mut self, callee: &'static Callee, pc: Pc, next: Option<Pc>, fault: Fault) -> Pc {
         match fault {
             _ if self.process.status == Status::Exiting => Pc::NOWHERE,
             Fault::Suspend => {
@@ -172,9 +156,7 @@ impl Vm {
         let op = |pc| general(self.op_at(pc), self.registers);
         match op(next) {
             Op::Return => {}
-            Op::Deallocate { frame } if matches!(op(next.next()), Op::Return) => {
-                self.process.stack.pop(frame.into())
-            }
+            Op::Deallocate { frame } if matches!(op(next.next()), Op::Return) => self.process.stack.pop(frame.into()),
             _ => self.process.stack.push_return_address(next),
         }
     }
@@ -182,8 +164,7 @@ impl Vm {
     /// Ends a built-in by calling an Erlang function in its place: `Err(vm.tail_call(..))`.
     pub(crate) fn tail_call(&mut self, module: Term, name: Term, arguments: &[Term]) -> Fault {
         self.registers.load(arguments.iter().copied());
-        self.continuation =
-            (self.callees.export(module, name, arguments.len()).entry.get(), arguments.len());
+        self.continuation = (self.callees.export(module, name, arguments.len()).entry.get(), arguments.len());
         Fault::TailCall
     }
 

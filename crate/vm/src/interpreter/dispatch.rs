@@ -41,8 +41,7 @@ impl Place for Slot {
 impl Place for Operand {
     #[inline(always)]
     fn address(self, frame: Frame) -> *mut Term {
-        let base =
-            std::hint::select_unpredictable(self.0 < Operand::LOWEST_ADDRESS, frame.0 as usize, 0);
+        let base = std::hint::select_unpredictable(self.0 < Operand::LOWEST_ADDRESS, frame.0 as usize, 0);
         (base + self.0) as *mut Term
     }
 }
@@ -104,10 +103,7 @@ fn choose(choices: &[(Term, Label)], value: Term) -> Option<Label> {
     if choices.len() <= 8 {
         return choices.iter().find(|choice| choice.0 == value).map(|choice| choice.1);
     }
-    choices
-        .binary_search_by_key(&value.word(), |choice| choice.0.word())
-        .ok()
-        .map(|index| choices[index].1)
+    choices.binary_search_by_key(&value.word(), |choice| choice.0.word()).ok().map(|index| choices[index].1)
 }
 
 /// Runs the current process until its reductions are spent, it waits, or it exits.
@@ -181,17 +177,13 @@ pub fn run(vm: &mut Vm) {
                     enter!(entry, arity)
                 }
                 Op::CallFun { arity, fun } => {
-                    if let Some((entry, live)) =
-                        calls::open(registers, frame.get(fun), arity.into())
-                    {
+                    if let Some((entry, live)) = calls::open(registers, frame.get(fun), arity.into()) {
                         frame.push_return_address(pc.next());
                         enter!(entry, live)
                     }
                 }
                 Op::TailCallFun { arity, frame: words, fun } => {
-                    if let Some((entry, live)) =
-                        calls::open(registers, frame.get(fun), arity.into())
-                    {
+                    if let Some((entry, live)) = calls::open(registers, frame.get(fun), arity.into()) {
                         frame.drop_words(words);
                         enter!(entry, live)
                     }
@@ -275,10 +267,7 @@ pub fn run(vm: &mut Vm) {
                     set!(dst, object(vm, frame, Kind::Tuple, None, elements))
                 }
                 Op::MakeFun { callee, dst, environment } => {
-                    set!(
-                        dst,
-                        object(vm, frame, Kind::Fun, Some(Term::from_callee(callee)), environment)
-                    )
+                    set!(dst, object(vm, frame, Kind::Fun, Some(Term::from_callee(callee)), environment))
                 }
 
                 Op::Jump { to } => go!(pc.jump(to)),
@@ -290,10 +279,7 @@ pub fn run(vm: &mut Vm) {
                 Op::IsMap { fail, value } => test!(frame.get(value).is_map(), fail),
                 Op::IsType { test, fail, value } => test!(test.accepts(frame.get(value)), fail),
                 Op::IsTupleOfArity { fail, value, arity } => {
-                    test!(
-                        frame.get(value).header() == Some(Header::new(Kind::Tuple, arity as usize)),
-                        fail
-                    )
+                    test!(frame.get(value).header() == Some(Header::new(Kind::Tuple, arity as usize)), fail)
                 }
                 Op::IsRecord { fail, value, arity, name } => {
                     let value = frame.get(value);
@@ -326,11 +312,7 @@ pub fn run(vm: &mut Vm) {
                 }
                 Op::SelectArity { fail, value, choices } => {
                     go!(pc.jump(
-                        frame
-                            .get(value)
-                            .header()
-                            .and_then(|header| choose(choices, header.word()))
-                            .unwrap_or(fail)
+                        frame.get(value).header().and_then(|header| choose(choices, header.word())).unwrap_or(fail)
                     ))
                 }
 
@@ -352,14 +334,10 @@ pub fn run(vm: &mut Vm) {
                     }
                 }
                 Op::FloatStore { register, dst } => {
-                    set!(
-                        dst,
-                        vm.heap().float(registers.float.get_unchecked(usize::from(register)).get())
-                    )
+                    set!(dst, vm.heap().float(registers.float.get_unchecked(usize::from(register)).get()))
                 }
                 Op::FloatArithmetic { operator, a, b, dst } => {
-                    let float =
-                        |register: u16| registers.float.get_unchecked(usize::from(register));
+                    let float = |register: u16| registers.float.get_unchecked(usize::from(register));
                     let result = operator.apply(float(a).get(), float(b).get());
                     if result.is_finite() {
                         float(dst).set(result);
@@ -369,9 +347,8 @@ pub fn run(vm: &mut Vm) {
 
                 Op::GetMapElements { fail, map, entries } => {
                     let Some(map) = frame.get(map).as_map() else { go!(pc.jump(fail)) };
-                    let found = |&(key, dst): &(Operand, Operand)| {
-                        map.get(frame.get(key)).map(|value| frame.set(dst, value))
-                    };
+                    let found =
+                        |&(key, dst): &(Operand, Operand)| map.get(frame.get(key)).map(|value| frame.set(dst, value));
                     test!(entries.iter().try_for_each(found).is_some(), fail)
                 }
 
@@ -379,35 +356,23 @@ pub fn run(vm: &mut Vm) {
                     set!(dst, frame.get(src))
                 }
                 Op::MatchSmall { bits, fail, context, dst } => {
-                    let taken = frame
-                        .get(context)
-                        .as_match_context()
-                        .and_then(|context| context.take(bits.into()));
+                    let taken = frame.get(context).as_match_context().and_then(|context| context.take(bits.into()));
                     let Some(taken) = taken else { go!(pc.jump(fail)) };
                     set!(dst, Term::small(taken.to_u64() as i64))
                 }
                 Op::MatchUtf8 { fail, context, dst } => {
-                    let character =
-                        frame.get(context).as_match_context().and_then(bit_syntax::take_utf8);
+                    let character = frame.get(context).as_match_context().and_then(bit_syntax::take_utf8);
                     let Some(character) = character else { go!(pc.jump(fail)) };
                     set!(dst, character)
                 }
                 Op::TestRest { unit, fail, context, bits } => {
                     test!(
-                        frame
-                            .get(context)
-                            .as_match_context()
-                            .is_some_and(|c| bit_syntax::has_rest(c, bits, unit)),
+                        frame.get(context).as_match_context().is_some_and(|c| bit_syntax::has_rest(c, bits, unit)),
                         fail
                     )
                 }
                 Op::GetPosition { context, dst } => {
-                    set!(
-                        dst,
-                        Term::small(
-                            frame.get(context).as_match_context().map_or(0, |c| c.offset() as i64)
-                        )
-                    )
+                    set!(dst, Term::small(frame.get(context).as_match_context().map_or(0, |c| c.offset() as i64)))
                 }
                 Op::SetPosition { context, position } => {
                     let position = frame.get(position).as_small().unwrap_or_default() as usize;

@@ -14,8 +14,7 @@ pub struct Exception {
 }
 
 impl Exception {
-    pub const NONE: Exception =
-        Exception { class: Term::NIL, reason: Term::NIL, raw_trace: Term::NIL };
+    pub const NONE: Exception = Exception { class: Term::NIL, reason: Term::NIL, raw_trace: Term::NIL };
 }
 
 /// The module that explains the errors of a module's built-ins.
@@ -25,12 +24,9 @@ fn formatter(module: Term) -> Option<Term> {
             Some(atom!("erl_erts_errors"))
         }
         atom!("code") | atom!("os") => Some(atom!("erl_kernel_errors")),
-        atom!("binary")
-        | atom!("ets")
-        | atom!("lists")
-        | atom!("maps")
-        | atom!("math")
-        | atom!("re") => Some(atom!("erl_stdlib_errors")),
+        atom!("binary") | atom!("ets") | atom!("lists") | atom!("maps") | atom!("math") | atom!("re") => {
+            Some(atom!("erl_stdlib_errors"))
+        }
         atom!("unicode") => Some(atom!("erl_stdlib_errors")),
         _ => None,
     }
@@ -53,19 +49,10 @@ impl Vm {
     }
 
     /// An error whose first frame, that of the running function, shows arguments or has more in its location.
-    pub(crate) fn raise_here(
-        &mut self,
-        reason: Term,
-        arguments: Option<Term>,
-        more: Term,
-    ) -> Fault {
+    pub(crate) fn raise_here(&mut self, reason: Term, arguments: Option<Term>, more: Term) -> Fault {
         let site = self.call_chain(&self.process).next().and_then(|pc| self.modules.site(pc));
         let frame = site.map(|site| self.frame(site, arguments, more));
-        self.raised(
-            atom!("error"),
-            reason,
-            self.capture_trace(atom!("error"), frame, usize::from(frame.is_some())),
-        )
+        self.raised(atom!("error"), reason, self.capture_trace(atom!("error"), frame, usize::from(frame.is_some())))
     }
 
     /// `[{error_info, Map}]`
@@ -74,23 +61,14 @@ impl Vm {
     }
 
     /// Gives an error of a built-in the frame that names it.
-    pub(super) fn blame_builtin(
-        &mut self,
-        module: Term,
-        name: Term,
-        arguments: Term,
-        fault: Fault,
-    ) -> Fault {
+    pub(super) fn blame_builtin(&mut self, module: Term, name: Term, arguments: Term, fault: Fault) -> Fault {
         let (reason, cause) = match fault {
             Fault::Error(reason) => (reason, None),
             Fault::Because(cause) => (atom!("badarg"), Some((atom!("cause"), cause))),
             _ => return fault,
         };
-        let info = |formatter| {
-            self.error_info(cause.into_iter().chain([(atom!("module"), formatter)]).collect())
-        };
-        let frame =
-            self.build((module, name, arguments, formatter(module).map_or(Term::NIL, info)));
+        let info = |formatter| self.error_info(cause.into_iter().chain([(atom!("module"), formatter)]).collect());
+        let frame = self.build((module, name, arguments, formatter(module).map_or(Term::NIL, info)));
         self.raise_below(reason, frame)
     }
 
@@ -105,9 +83,7 @@ impl Vm {
         match fault {
             Fault::Raised => fault,
             Fault::Error(reason) => self.raise(atom!("error"), reason),
-            Fault::Because(_) | Fault::TailCall | Fault::Suspend => {
-                self.raise(atom!("error"), atom!("badarg"))
-            }
+            Fault::Because(_) | Fault::TailCall | Fault::Suspend => self.raise(atom!("error"), atom!("badarg")),
         };
         self.unwind(self.exception)
     }
@@ -128,10 +104,7 @@ impl Vm {
             _ => reason,
         };
         let reason = self.build((reason, self.stacktrace(raw_trace)));
-        self.log_error(
-            "Error in process ~p with exit value:~n~p~n",
-            &[self.process.pid.term(), reason],
-        );
+        self.log_error("Error in process ~p with exit value:~n~p~n", &[self.process.pid.term(), reason]);
         self.finish(reason)
     }
 

@@ -9,8 +9,7 @@ impl Vm {
     #[inline]
     pub(super) fn put_map(&self, map: Term, update: &MapUpdate) -> Outcome {
         let heap = self.heap();
-        let entries =
-            || update.entries.iter().map(|&(key, value)| (self.read(key), self.read(value)));
+        let entries = || update.entries.iter().map(|&(key, value)| (self.read(key), self.read(value)));
         if let Some(keys) = update.keys {
             return Ok(heap.map_with_keys(keys, entries().map(|(_, value)| value)).term());
         }

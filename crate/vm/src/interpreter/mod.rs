@@ -36,9 +36,7 @@ impl Registers {
 
     #[inline(always)]
     pub fn arguments(&self) -> &Arguments {
-        self.x
-            .first_chunk::<MOST_ARGUMENTS>()
-            .expect("there are more registers than any built-in has arguments")
+        self.x.first_chunk::<MOST_ARGUMENTS>().expect("there are more registers than any built-in has arguments")
     }
 
     pub fn is_constant(&self, operand: Operand) -> bool {

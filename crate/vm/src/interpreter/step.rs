@@ -52,34 +52,26 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
         }
 
         Op::UpdateRecord { tuple, dst, changes } => {
-            let updated =
-                vm.heap().tuple_like(vm.read(tuple).as_tuple().unwrap_or_default(), |elements| {
-                    changes
-                        .iter()
-                        .for_each(|&(index, value)| elements[index as usize] = vm.read(value));
-                });
+            let updated = vm.heap().tuple_like(vm.read(tuple).as_tuple().unwrap_or_default(), |elements| {
+                changes.iter().for_each(|&(index, value)| elements[index as usize] = vm.read(value));
+            });
             vm.deliver(updated, dst, Op::NO_COLLECTION)
         }
         Op::IsFunOfArity { fail, value, arity } => {
             let actual = vm.read(value).as_fun().map(|fun| Term::small(fun.callee.arity as i64));
             branch(actual == Some(vm.read(arity)), fail)
         }
-        Op::SelectBoxed { fail, value, choices } => pc.jump(
-            choices
-                .iter()
-                .find(|choice| choice.0.exact_eq(vm.read(value)))
-                .map_or(fail, |choice| choice.1),
-        ),
+        Op::SelectBoxed { fail, value, choices } => {
+            pc.jump(choices.iter().find(|choice| choice.0.exact_eq(vm.read(value))).map_or(fail, |choice| choice.1))
+        }
 
         Op::Add { live, operands } => vm.arithmetic(Operator::Add, live, operands),
         Op::Subtract { live, operands } => vm.arithmetic(Operator::Subtract, live, operands),
         Op::Arithmetic { operator, live, operands } => vm.arithmetic(operator, live, operands),
-        Op::Element { operands: Operands { fail, a, b, dst } } => {
-            match element(vm.read(a), vm.read(b)) {
-                Some(element) => vm.deliver(element, dst, Op::NO_COLLECTION),
-                None => vm.fail_guard(fail, atom!("element"), &[vm.read(a), vm.read(b)], BADARG),
-            }
-        }
+        Op::Element { operands: Operands { fail, a, b, dst } } => match element(vm.read(a), vm.read(b)) {
+            Some(element) => vm.deliver(element, dst, Op::NO_COLLECTION),
+            None => vm.fail_guard(fail, atom!("element"), &[vm.read(a), vm.read(b)], BADARG),
+        },
         Op::CallGuard { fail, dst, call } => vm.call_guard(fail, dst, call),
 
         Op::FloatLoad { register, src } => match vm.read(src).to_f64() {
@@ -87,9 +79,7 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
             None => vm.fail(BADARITH),
         },
         Op::FloatMove { src, dst } => vm.set_float(dst, vm.registers.float[usize::from(src)].get()),
-        Op::FloatNegate { src, dst } => {
-            vm.set_float(dst, -vm.registers.float[usize::from(src)].get())
-        }
+        Op::FloatNegate { src, dst } => vm.set_float(dst, -vm.registers.float[usize::from(src)].get()),
         Op::FloatArithmetic { .. } => vm.fail(BADARITH),
 
         Op::PutMap { live, fail, map, dst, update } => match vm.put_map(vm.read(map), update) {
@@ -112,21 +102,14 @@ pub fn step(vm: &mut Vm, pc: Pc, op: &Op) -> Pc {
         }
         Op::TestBits { fail, context: operand, offset, bits } => {
             let operands = context(vm, operand).zip(vm.read(Operand(bits.0)).as_bits());
-            branch(
-                operands.is_some_and(|(context, bits)| {
-                    bit_syntax::has_bits(context, offset as usize, bits)
-                }),
-                fail,
-            )
+            branch(operands.is_some_and(|(context, bits)| bit_syntax::has_bits(context, offset as usize, bits)), fail)
         }
         Op::Skip { fail, context: operand, size } => {
-            let skipped = context(vm, operand)
-                .and_then(|context| context.take(vm.size_to_take(context, *size)?));
+            let skipped = context(vm, operand).and_then(|context| context.take(vm.size_to_take(context, *size)?));
             branch(skipped.is_some(), fail)
         }
         Op::GetRest { live, context: operand, dst } => {
-            let rest = context(vm, operand)
-                .map_or(vm.read(operand), |context| context.rest_term(vm.heap()));
+            let rest = context(vm, operand).map_or(vm.read(operand), |context| context.rest_term(vm.heap()));
             vm.deliver(rest, dst, live)
         }
         Op::Construct { live, fail, dst, construction } => match vm.construct(construction) {
@@ -273,18 +256,11 @@ impl Vm {
     }
 
     fn fail_guard(&mut self, fail: Label, name: Term, arguments: &[Term], fault: Fault) -> Pc {
-        self.fail_to(fail, |vm| {
-            vm.blame_builtin(atom!("erlang"), name, vm.heap().list(arguments), fault)
-        })
+        self.fail_to(fail, |vm| vm.blame_builtin(atom!("erlang"), name, vm.heap().list(arguments), fault))
     }
 
     #[inline]
-    fn arithmetic(
-        &mut self,
-        operator: Operator,
-        live: u16,
-        Operands { fail, a, b, dst }: Operands,
-    ) -> Pc {
+    fn arithmetic(&mut self, operator: Operator, live: u16, Operands { fail, a, b, dst }: Operands) -> Pc {
         let operands = [a, b];
         let (a, b) = (self.read(a), self.read(b));
         match operator.apply(self.heap(), a, b) {
@@ -299,8 +275,7 @@ impl Vm {
 
     /// OTP 25 has an instruction for adding a small constant, whose errors have no frame for the operator.
     fn is_increment(&self, operator: Operator, [a, b]: [Operand; 2]) -> bool {
-        let is_small_constant =
-            |operand| self.registers.is_constant(operand) && self.read(operand).is_small();
+        let is_small_constant = |operand| self.registers.is_constant(operand) && self.read(operand).is_small();
         !release::is_at_least(26)
             && match operator {
                 Operator::Add => is_small_constant(a) != is_small_constant(b),
@@ -312,20 +287,12 @@ impl Vm {
     #[inline]
     fn call_guard(&mut self, fail: Label, dst: Operand, call: &GuardCall) -> Pc {
         let arguments: Arguments = [const { Cell::new(Term::NIL) }; _];
-        arguments
-            .iter()
-            .zip(&call.arguments)
-            .for_each(|(argument, &operand)| argument.set(self.read(operand)));
+        arguments.iter().zip(&call.arguments).for_each(|(argument, &operand)| argument.set(self.read(operand)));
         match call.callee.bif.map_or(Err(BADARG), |bif| bif(self, &arguments)) {
             Ok(result) => self.deliver(result, dst, call.live),
             Err(fault) => {
                 let arguments = arguments.map(Cell::into_inner);
-                self.fail_guard(
-                    fail,
-                    call.callee.name.get(),
-                    &arguments[..call.arguments.len()],
-                    fault,
-                )
+                self.fail_guard(fail, call.callee.name.get(), &arguments[..call.arguments.len()], fault)
             }
         }
     }

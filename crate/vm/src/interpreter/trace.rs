@@ -13,16 +13,10 @@ impl Vm {
     /// The instruction that a process is at, then the calls that wait for it. A recursion shows once.
     pub(crate) fn call_chain(&self, process: &Process) -> impl Iterator<Item = Pc> {
         let is_code = |pc: Pc| {
-            !matches!(
-                self.op_at(pc),
-                Op::Builtin { .. } | Op::Undefined { .. } | Op::Decode { .. } | Op::Finish
-            )
+            !matches!(self.op_at(pc), Op::Builtin { .. } | Op::Undefined { .. } | Op::Decode { .. } | Op::Finish)
         };
         let mut last = Pc::NOWHERE;
-        let calls = process
-            .stack
-            .return_addresses()
-            .filter(move |&pc| std::mem::replace(&mut last, pc) != pc);
+        let calls = process.stack.return_addresses().filter(move |&pc| std::mem::replace(&mut last, pc) != pc);
         let here = Some(process.pc).filter(|&pc| is_code(pc));
         here.into_iter().chain(calls.filter(|&pc| pc != self.finish_address()).map(Pc::previous))
     }
@@ -30,12 +24,7 @@ impl Vm {
     pub(super) fn capture_trace(&self, class: Term, frame: Option<Term>, skip: usize) -> Term {
         let mut parts = SmallVec::<[Term; 10]>::from_slice(&[class, self.heap().list(frame)]);
         let depth = self.settings.backtrace_depth.saturating_sub(frame.iter().len());
-        parts.extend(
-            self.call_chain(&self.process)
-                .skip(skip)
-                .take(depth)
-                .map(|pc| Term::small(pc.address() as i64)),
-        );
+        parts.extend(self.call_chain(&self.process).skip(skip).take(depth).map(|pc| Term::small(pc.address() as i64)));
         self.heap().tuple(&parts)
     }
 
@@ -48,9 +37,7 @@ impl Vm {
     pub(super) fn with_class(&self, raw_trace: Term, class: Option<Term>) -> (Term, Term) {
         match (raw_trace.as_tuple(), class) {
             (Some(&[own, ..]), _) if class.is_none_or(|class| class == own) => (own, raw_trace),
-            (Some([_, rest @ ..]), Some(class)) => {
-                (class, self.heap().tuple_of_parts(&[&[class], rest]))
-            }
+            (Some([_, rest @ ..]), Some(class)) => (class, self.heap().tuple_of_parts(&[&[class], rest])),
             _ => {
                 let class = class.unwrap_or(atom!("error"));
                 (class, self.given_trace(class, raw_trace))
@@ -60,36 +47,20 @@ impl Vm {
 
     pub(super) fn stacktrace(&self, raw_trace: Term) -> Term {
         let Some([_, frames, addresses @ ..]) = raw_trace.as_tuple() else { return Term::NIL };
-        let calls =
-            addresses.iter().filter_map(|address| address.decode().ok()).map(Pc::from_address);
+        let calls = addresses.iter().filter_map(|address| address.decode().ok()).map(Pc::from_address);
         self.heap().list_with_tail(frames.iter(), self.frames(calls))
     }
 
     pub(crate) fn frames(&self, calls: impl Iterator<Item = Pc>) -> Term {
-        self.heap().list(
-            calls
-                .filter_map(|pc| self.modules.site(pc))
-                .map(|site| self.frame(site, None, Term::NIL)),
-        )
+        self.heap().list(calls.filter_map(|pc| self.modules.site(pc)).map(|site| self.frame(site, None, Term::NIL)))
     }
 
     /// `{Module, Function, ArityOrArguments, Location ++ More}`
-    pub(crate) fn frame(
-        &self,
-        Site { function, pc }: Site,
-        arguments: Option<Term>,
-        more: Term,
-    ) -> Term {
+    pub(crate) fn frame(&self, Site { function, pc }: Site, arguments: Option<Term>, more: Term) -> Term {
         let heap = self.heap();
-        let place = |(file, line): (String, u32)| {
-            [(atom!("file"), heap.string(&file)), (atom!("line"), heap.build(line))]
-        };
+        let place =
+            |(file, line): (String, u32)| [(atom!("file"), heap.string(&file)), (atom!("line"), heap.build(line))];
         let location = heap.list_with_tail(function.location(pc).into_iter().flat_map(place), more);
-        heap.build((
-            function.module().name,
-            function.name,
-            arguments.unwrap_or(heap.build(function.arity)),
-            location,
-        ))
+        heap.build((function.module().name, function.name, arguments.unwrap_or(heap.build(function.arity)), location))
     }
 }

@@ -13,11 +13,7 @@ impl Dictionary {
     }
 
     pub fn put(&mut self, key: Term, value: Term) -> Option<Term> {
-        match self.0.entry(
-            key.hash_code(),
-            |entry| entry[0].exact_eq(key),
-            |entry| entry[0].hash_code(),
-        ) {
+        match self.0.entry(key.hash_code(), |entry| entry[0].exact_eq(key), |entry| entry[0].hash_code()) {
             Entry::Occupied(mut entry) => Some(std::mem::replace(&mut entry.get_mut()[1], value)),
             Entry::Vacant(entry) => {
                 entry.insert([key, value]);
@@ -27,10 +23,7 @@ impl Dictionary {
     }
 
     pub fn remove(&mut self, key: Term) -> Option<Term> {
-        self.0
-            .find_entry(key.hash_code(), |entry| entry[0].exact_eq(key))
-            .ok()
-            .map(|entry| entry.remove().0[1])
+        self.0.find_entry(key.hash_code(), |entry| entry[0].exact_eq(key)).ok().map(|entry| entry.remove().0[1])
     }
 
     pub fn bytes(&self) -> usize {

@@ -92,8 +92,8 @@ impl Mailbox {
     /// Takes out the first message of a monitor.
     pub fn flush_down(&mut self, monitor: Reference) {
         let is_down = |message: Term| matches!(message.as_tuple(), Some(&[_, id, _, _, _]) if id == monitor.term());
-        let index = (self.first_newer_than(monitor)..self.messages.len())
-            .find(|&index| is_down(self.messages[index].0));
+        let index =
+            (self.first_newer_than(monitor)..self.messages.len()).find(|&index| is_down(self.messages[index].0));
         index.and_then(|index| self.messages.remove(index));
     }
 

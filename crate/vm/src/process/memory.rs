@@ -16,10 +16,7 @@ impl Process {
             tracer.trace_all(self.stack.words_mut());
             tracer.trace_all(&mut self.saved);
             tracer.trace(&mut self.exit_reason);
-            self.mailbox
-                .terms_mut()
-                .chain(self.dictionary.terms_mut())
-                .for_each(|term| tracer.trace(term));
+            self.mailbox.terms_mut().chain(self.dictionary.terms_mut()).for_each(|term| tracer.trace(term));
         });
         self.stack.shrink();
         self.mailbox.shrink();
@@ -35,8 +32,7 @@ impl Process {
     pub fn for_each_term(&self, mut visit: impl FnMut(Term)) {
         self.memory.young.for_each_term(&mut visit);
         self.memory.old.for_each_term(&mut visit);
-        let roots =
-            self.stack.words().iter().chain(&self.saved).copied().chain(self.mailbox.iter());
+        let roots = self.stack.words().iter().chain(&self.saved).copied().chain(self.mailbox.iter());
         roots.chain(self.dictionary.iter().flat_map(<[Term; 2]>::from)).for_each(visit);
     }
 
@@ -59,8 +55,7 @@ impl Process {
 
     /// With the binaries that it holds, which others may hold too.
     fn footprint(&self) -> usize {
-        let off_heap =
-            self.memory.young.off_heap_bytes().saturating_add(self.memory.old.off_heap_bytes());
+        let off_heap = self.memory.young.off_heap_bytes().saturating_add(self.memory.old.off_heap_bytes());
         off_heap.saturating_add(self.words() * WORD + self.mailbox.bytes())
     }
 }
@@ -71,19 +66,14 @@ impl Vm {
     }
 
     /// The process is killed if it is over its own limit, or is what keeps the VM over the VM's.
-    pub(crate) fn collect_running(
-        &mut self,
-        kind: Collection,
-        mut more_roots: impl FnMut(&mut Tracer),
-    ) {
+    pub(crate) fn collect_running(&mut self, kind: Collection, mut more_roots: impl FnMut(&mut Tracer)) {
         let before = self.process.memory.young.used();
         self.process.collect(kind, &mut more_roots);
         self.statistics.collections += 1;
         self.statistics.words_collected += before as u64;
         self.charge(before / 256);
 
-        let hogging =
-            |process: &Process| usage::is_over_limit() && process.footprint() > usage::limit() / 2;
+        let hogging = |process: &Process| usage::is_over_limit() && process.footprint() > usage::limit() / 2;
         if !self.process.is_over_heap_limit() && !hogging(&self.process) {
             return;
         }
@@ -99,8 +89,7 @@ impl Vm {
     pub(crate) fn grow_stack(&mut self, frame: usize) {
         if !self.process.stack.push_frame(frame) {
             self.kill(self.process.pid, self.memory_limit_reason());
-        } else if (1..self.process.stack.depth()).contains(&self.process.flags.max_heap_size.words)
-        {
+        } else if (1..self.process.stack.depth()).contains(&self.process.flags.max_heap_size.words) {
             self.exceed_heap_limit();
         }
     }
@@ -112,13 +101,9 @@ impl Vm {
                           Max Heap Size:    ~p~n     Total Heap Size:  ~p~n     Kill:             ~p~n     \
                           Error Logger:     ~p~n     Message Queue Len: ~p~n     GC Info:          ~p~n";
             let [most, size, queue] =
-                [limit.words, self.process.words(), self.process.mailbox.iter().len()]
-                    .map(|n| self.build(n));
+                [limit.words, self.process.words(), self.process.mailbox.iter().len()].map(|n| self.build(n));
             let info = crate::bif::process_info::collection_info(self.heap(), &self.process);
-            self.log_error(
-                format,
-                &[pid.term(), most, size, Term::boolean(limit.kill), atom!("true"), queue, info],
-            );
+            self.log_error(format, &[pid.term(), most, size, Term::boolean(limit.kill), atom!("true"), queue, info]);
         }
         if limit.kill {
             self.kill(pid, atom!("killed"));
@@ -158,9 +143,7 @@ impl Vm {
     fn relieve_memory(&mut self) {
         let pids: Vec<_> = self.all_processes().map(|process| process.pid).collect();
         for pid in pids {
-            self.find_mut(pid)
-                .into_iter()
-                .for_each(|process| process.collect(Collection::Compacting, |_| {}));
+            self.find_mut(pid).into_iter().for_each(|process| process.collect(Collection::Compacting, |_| {}));
         }
         self.free_retired();
         self.relief_above = 0;
@@ -168,20 +151,16 @@ impl Vm {
             return;
         }
         let holdings = self.all_processes().filter(|process| !process.system);
-        let holdings = holdings.map(|process| {
-            (process.footprint().saturating_add(self.ets.bytes_owned_by(process.pid)), process.pid)
-        });
+        let holdings = holdings
+            .map(|process| (process.footprint().saturating_add(self.ets.bytes_owned_by(process.pid)), process.pid));
         match holdings.max().filter(|&(bytes, _)| bytes > usage::limit() / 8) {
             Some((_, largest)) => self.kill(largest, self.memory_limit_reason()),
             None => {
                 // Killing may free nothing then, so the others get some room to go on in.
                 self.relief_above = usage::total() + usage::limit() / 16;
                 // OTP's servers have names, and take memory only on behalf of others.
-                let suspects = self
-                    .all_processes()
-                    .filter(|process| !process.system && process.name.is_none());
-                if let Some((_, pid)) = suspects.map(|process| (process.claimed, process.pid)).max()
-                {
+                let suspects = self.all_processes().filter(|process| !process.system && process.name.is_none());
+                if let Some((_, pid)) = suspects.map(|process| (process.claimed, process.pid)).max() {
                     self.kill(pid, self.memory_limit_reason());
                 }
             }

@@ -41,8 +41,7 @@ impl Vm {
     /// Starts a monitor of the running process.
     pub(crate) fn add_monitor(&mut self, reference: Reference, monitor: Monitor) {
         let (own, of, target) = (self.process.pid, monitor.of, monitor.target);
-        let remote = target.as_foreign().is_some()
-            || monitor.name.is_some_and(|name| name.1 != atom!("nonode@nohost"));
+        let remote = target.as_foreign().is_some() || monitor.name.is_some_and(|name| name.1 != atom!("nonode@nohost"));
         self.process.monitors.insert(reference, monitor);
         match self.watchers_of(target) {
             Some(watchers) => _ = watchers.insert(reference, own),
@@ -57,17 +56,14 @@ impl Vm {
     pub(crate) fn remove_monitor(&mut self, watcher: Pid, reference: Reference) -> Option<Monitor> {
         let monitor = self.find_mut(watcher)?.monitors.remove(&reference)?;
         self.watchers_of(monitor.target).and_then(|watchers| watchers.remove(&reference));
-        if let Some((_, AliasMode::Demonitor | AliasMode::ReplyOrDemonitor)) =
-            self.aliases.get(&reference)
-        {
+        if let Some((_, AliasMode::Demonitor | AliasMode::ReplyOrDemonitor)) = self.aliases.get(&reference) {
             self.remove_alias(watcher, reference);
         }
         Some(monitor)
     }
 
     pub(super) fn trigger_monitor(&mut self, watcher: Pid, reference: Reference, reason: Term) {
-        let Some(Monitor { of, target, name, tag }) = self.remove_monitor(watcher, reference)
-        else {
+        let Some(Monitor { of, target, name, tag }) = self.remove_monitor(watcher, reference) else {
             return;
         };
         self.post(watcher, |heap| {

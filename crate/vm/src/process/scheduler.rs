@@ -75,9 +75,7 @@ impl Vm {
             }
             if self.scheduler.queue_length() == 0 && self.scheduler.exiting.is_empty() {
                 break Activity::Idle(
-                    self.timers
-                        .next_deadline()
-                        .map(|at| Duration::from_nanos(at.saturating_sub(now))),
+                    self.timers.next_deadline().map(|at| Duration::from_nanos(at.saturating_sub(now))),
                 );
             }
             if Duration::from_nanos(now - start) > budget {
@@ -160,8 +158,7 @@ impl Vm {
     /// Counts a built-in's work against the running process's turn.
     #[inline]
     pub(crate) fn charge(&mut self, reductions: usize) {
-        self.reductions = (self.reductions - reductions.min(REDUCTIONS_PER_TURN as usize) as i32)
-            .max(i32::MIN / 2);
+        self.reductions = (self.reductions - reductions.min(REDUCTIONS_PER_TURN as usize) as i32).max(i32::MIN / 2);
     }
 
     /// Lets the next process run as soon as the present built-in returns.
@@ -172,9 +169,7 @@ impl Vm {
 
     /// Makes a process runnable if it has this status.
     pub(crate) fn wake_from(&mut self, pid: Pid, status: Status) {
-        if let Some(ticket) =
-            self.find_mut(pid).filter(|process| process.status == status).and_then(Process::ready)
-        {
+        if let Some(ticket) = self.find_mut(pid).filter(|process| process.status == status).and_then(Process::ready) {
             self.scheduler.enqueue(ticket);
         }
     }

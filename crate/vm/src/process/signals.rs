@@ -19,18 +19,12 @@ impl Vm {
 
     /// Like [`Vm::post`], but gives the message back if the process is traced.
     #[inline]
-    pub(crate) fn post_untraced(
-        &mut self,
-        to: Pid,
-        message: impl FnOnce(&Heap) -> Option<Term>,
-    ) -> Option<Term> {
+    pub(crate) fn post_untraced(&mut self, to: Pid, message: impl FnOnce(&Heap) -> Option<Term>) -> Option<Term> {
         let stamp = self.next_reference;
         let process = self.find_mut(to)?;
         let (message, is_traced) = (message(&process.memory.young)?, process.tracing.is_some());
         process.mailbox.push(message, stamp);
-        if let Some(ticket) =
-            (process.status == Status::Receiving).then(|| process.ready()).flatten()
-        {
+        if let Some(ticket) = (process.status == Status::Receiving).then(|| process.ready()).flatten() {
             self.scheduler.enqueue(ticket);
         }
         is_traced.then_some(message)
@@ -46,8 +40,7 @@ impl Vm {
     pub(crate) fn send_own(&mut self, to: Pid, message: Term) -> Outcome<()> {
         let (is_self, mut fits) = (to == self.process.pid, true);
         self.post(to, |heap| {
-            let copy =
-                if is_self { Some(message) } else { heap.copy_within(message, usage::limit()) };
+            let copy = if is_self { Some(message) } else { heap.copy_within(message, usage::limit()) };
             fits = copy.is_some();
             copy
         });
@@ -61,8 +54,7 @@ impl Vm {
             return;
         };
         let heap = self.heap();
-        let origin =
-            heap.map(vec![(atom!("emulator"), atom!("true")), (atom!("tag"), atom!("error"))]);
+        let origin = heap.map(vec![(atom!("emulator"), atom!("true")), (atom!("tag"), atom!("error"))]);
         let metadata = heap.map(vec![
             (atom!("error_logger"), origin.term()),
             (atom!("gl"), self.process.group_leader),
@@ -71,13 +63,7 @@ impl Vm {
         ]);
         self.send(
             logger,
-            heap.build((
-                atom!("log"),
-                atom!("error"),
-                heap.string(format),
-                heap.list(arguments),
-                metadata,
-            )),
+            heap.build((atom!("log"), atom!("error"), heap.string(format), heap.list(arguments), metadata)),
         );
     }
 
@@ -103,18 +89,13 @@ impl Vm {
     /// An exit signal, from `exit/2` or through a link.
     pub(crate) fn signal_exit(&mut self, from: Term, to: Term, reason: Term, linked: bool) {
         let Some(process) = to.as_pid().and_then(|pid| self.find(pid)) else {
-            return to
-                .as_port()
-                .into_iter()
-                .for_each(|port| self.signal_port_exit(from, port, reason, linked));
+            return to.as_port().into_iter().for_each(|port| self.signal_port_exit(from, port, reason, linked));
         };
         let pid = process.pid;
         if reason == atom!("kill") && !linked {
             self.kill(pid, atom!("killed"));
         } else if process.trap_exit {
-            self.post(pid, |heap| {
-                Some(heap.build((atom!("EXIT"), heap.copy(from), bounded_copy(heap, reason))))
-            });
+            self.post(pid, |heap| Some(heap.build((atom!("EXIT"), heap.copy(from), bounded_copy(heap, reason)))));
         } else if reason != atom!("normal") || from == to {
             self.kill(pid, reason);
         }
@@ -122,12 +103,9 @@ impl Vm {
 
     /// Ends a process. It is dead at once, and buried after the present turn, which ends too.
     pub(crate) fn kill(&mut self, pid: Pid, reason: Term) {
-        if let Some(name) =
-            self.find(pid).filter(|process| process.tracing.is_some()).map(|process| process.name)
-        {
+        if let Some(name) = self.find(pid).filter(|process| process.tracing.is_some()).map(|process| process.name) {
             self.trace_life(pid.term(), &[atom!("exit"), reason]);
-            name.into_iter()
-                .for_each(|name| self.trace_life(pid.term(), &[atom!("unregister"), name]));
+            name.into_iter().for_each(|name| self.trace_life(pid.term(), &[atom!("unregister"), name]));
         }
         let Some(process) = self.find_mut(pid) else { return };
         process.status = Status::Exiting;
@@ -143,10 +121,7 @@ impl Vm {
     pub(super) fn bury_current(&mut self) {
         let (pid, reason) = (self.process.pid, self.process.exit_reason);
         if self.process.system {
-            self.host.write(
-                2,
-                format!("A system process, {:?}, exited: {reason:?}\n", pid.term()).as_bytes(),
-            );
+            self.host.write(2, format!("A system process, {:?}, exited: {reason:?}\n", pid.term()).as_bytes());
             self.halted = Some(1);
         }
         self.end_receive();
@@ -159,10 +134,7 @@ impl Vm {
         let (links, watchers) = (take(&mut self.process.links), take(&mut self.process.watchers));
         self.announce_exit(pid.term(), reason, links, watchers);
         self.remove_current();
-        *self.process = Process {
-            status: Status::Exiting,
-            ..Process::new(pid, pid.term(), self.process.flags)
-        };
+        *self.process = Process { status: Status::Exiting, ..Process::new(pid, pid.term(), self.process.flags) };
     }
 
     pub(crate) fn announce_exit(

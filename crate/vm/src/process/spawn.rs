@@ -7,13 +7,7 @@ use crate::term::{Pid, Term};
 
 impl Vm {
     /// Starts `module:name(arguments...)` as a child of the current process. Links and monitors are for the caller.
-    pub(crate) fn spawn(
-        &mut self,
-        module: Term,
-        name: Term,
-        arguments: Term,
-        flags: Flags,
-    ) -> Outcome<Pid> {
+    pub(crate) fn spawn(&mut self, module: Term, name: Term, arguments: Term, flags: Flags) -> Outcome<Pid> {
         require(module.is_atom() && name.is_atom())?;
         let arity = arguments.length()?;
         let Some(pid) = self.new_pid() else {
@@ -21,11 +15,7 @@ impl Vm {
             return Err(SYSTEM_LIMIT);
         };
         let mut process = Box::new(Process::new(pid, self.process.group_leader, flags));
-        let arguments = process
-            .memory
-            .young
-            .copy_within(arguments, crate::heap::usage::limit())
-            .ok_or(SYSTEM_LIMIT)?;
+        let arguments = process.memory.young.copy_within(arguments, crate::heap::usage::limit()).ok_or(SYSTEM_LIMIT)?;
         process.parent = self.is_alive(self.process.pid).then_some(self.process.pid);
         process.initial_call = (module, name, arity);
         self.start_at(&mut process, [module, name, arguments]);

@@ -53,9 +53,7 @@ impl Vm {
                 table.slots[index] = slot;
             }
         }
-        let pid = (table.next..)
-            .map(Pid)
-            .find(|&pid| matches!(table.slots[table.index(pid)], Slot::Free))?;
+        let pid = (table.next..).map(Pid).find(|&pid| matches!(table.slots[table.index(pid)], Slot::Free))?;
         table.next = pid.0 + 1;
         Some(pid)
     }

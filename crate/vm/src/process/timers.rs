@@ -76,28 +76,18 @@ impl Vm {
     #[inline]
     pub(crate) fn end_receive(&mut self) {
         self.process.mailbox.rewind();
-        if let ReceiveTimeout::Armed(key) =
-            std::mem::replace(&mut self.process.timeout, ReceiveTimeout::Unset)
-        {
+        if let ReceiveTimeout::Armed(key) = std::mem::replace(&mut self.process.timeout, ReceiveTimeout::Unset) {
             self.timers.queue.remove(&key);
         }
     }
 
     /// A timer for a pid ends when that process does.
-    pub(crate) fn start_timer(
-        &mut self,
-        reference: Reference,
-        deadline: u64,
-        to: Term,
-        message: Term,
-    ) {
+    pub(crate) fn start_timer(&mut self, reference: Reference, deadline: u64, to: Term, message: Term) {
         if let Some(pid) = to.as_pid() {
             let Some(process) = self.find_mut(pid) else { return };
             process.timers.insert(reference);
         }
-        let key = self
-            .timers
-            .add(deadline, Event::Message { reference, to, message: Owned::new(message) });
+        let key = self.timers.add(deadline, Event::Message { reference, to, message: Owned::new(message) });
         self.timers.keys.insert(reference, key);
     }
 
@@ -117,12 +107,8 @@ impl Vm {
     pub(super) fn tick(&mut self, now: u64) {
         let mut noted = std::mem::take(&mut self.timers.noted);
         for pid in noted.drain(..) {
-            if let Some(ReceiveTimeout::Noted { milliseconds }) =
-                self.find(pid).map(|process| process.timeout)
-            {
-                let key = self
-                    .timers
-                    .add(now + u64::from(milliseconds) * MILLISECOND, Event::Timeout(pid));
+            if let Some(ReceiveTimeout::Noted { milliseconds }) = self.find(pid).map(|process| process.timeout) {
+                let key = self.timers.add(now + u64::from(milliseconds) * MILLISECOND, Event::Timeout(pid));
                 self.set_timeout(pid, ReceiveTimeout::Armed(key));
             }
         }

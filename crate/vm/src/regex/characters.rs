@@ -82,12 +82,10 @@ pub fn is_word(c: u32, flags: u32) -> bool {
 }
 
 /// In the order of [`GeneralCategory`].
-pub const CATEGORIES: &[[u8; 2]] =
-    b"LuLlLtLmLoMnMcMeNdNlNoPcPdPsPePiPfPoSmScSkSoZsZlZpCcCfCsCoCn".as_chunks().0;
+pub const CATEGORIES: &[[u8; 2]] = b"LuLlLtLmLoMnMcMeNdNlNoPcPdPsPePiPfPoSmScSkSoZsZlZpCcCfCsCoCn".as_chunks().0;
 
 pub fn category(c: u32) -> [u8; 2] {
-    CATEGORIES
-        [char::from_u32(c).map_or(GeneralCategory::Surrogate, char::general_category) as usize]
+    CATEGORIES[char::from_u32(c).map_or(GeneralCategory::Surrogate, char::general_category) as usize]
 }
 
 fn only(mut mapped: impl ExactSizeIterator<Item = char>, c: u32) -> u32 {

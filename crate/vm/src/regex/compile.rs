@@ -106,10 +106,8 @@ impl Regex {
         // Verbs show which starts were tried, and PCRE skips ahead only to a single character.
         let skippable = optimise && !can_be_empty && (!pattern.has_verbs || bytes.count() == 1);
         let plain = optimise && !pattern.has_verbs && pattern.references.is_empty();
-        let Compiler { code, mut more_sets, entries, slots, study: Study { targets, .. }, .. } =
-            compiler;
-        let Pattern { root, flags, groups, names, mut sets, limits, mentions_cr_or_lf, .. } =
-            pattern;
+        let Compiler { code, mut more_sets, entries, slots, study: Study { targets, .. }, .. } = compiler;
+        let Pattern { root, flags, groups, names, mut sets, limits, mentions_cr_or_lf, .. } = pattern;
         sets.append(&mut more_sets);
         Ok(Regex {
             flags: flags | if study::is_anchored(&root) { flag::ANCHORED } else { 0 },
@@ -213,9 +211,7 @@ impl Compiler<'_> {
             Node::Call(reference) => self.call(reference)?,
             Node::Character(c) => Instruction::Text(self.study.encode(c, &mut [0; 4]).into()),
             Node::Set(set) => Instruction::One(set),
-            Node::BackReference { reference, caseless } => {
-                Instruction::BackReference { reference, caseless }
-            }
+            Node::BackReference { reference, caseless } => Instruction::BackReference { reference, caseless },
             Node::IsSet(reference) => Instruction::IsSet(reference),
             Node::IsInCall(reference) => Instruction::IsInCall(reference),
             Node::Anchor(anchor) => Instruction::Anchor(anchor),
@@ -228,8 +224,7 @@ impl Compiler<'_> {
 
     fn sequence(&mut self, nodes: &[Node]) -> Compiled {
         let unconsumed = self.unconsumed.clone();
-        for run in nodes.chunk_by(|a, b| matches!((a, b), (Node::Character(_), Node::Character(_))))
-        {
+        for run in nodes.chunk_by(|a, b| matches!((a, b), (Node::Character(_), Node::Character(_)))) {
             let mut text = Vec::new();
             for node in run {
                 match *node {
@@ -351,8 +346,7 @@ impl Compiler<'_> {
             self.emit(Instruction::Leave);
             return Ok(());
         }
-        let skip =
-            || if greed == Greed::Lazy { Instruction::Prefer(0) } else { Instruction::OrElse(0) };
+        let skip = || if greed == Greed::Lazy { Instruction::Prefer(0) } else { Instruction::OrElse(0) };
         let mut exits = Vec::new();
         if max == 0 {
             // Never reached from here, but its groups can be called.
@@ -383,11 +377,7 @@ impl Compiler<'_> {
         self.code.extend(slot.map(Instruction::Save));
         self.node(body)?;
         let exit = slot.map(|slot| self.emit(Instruction::IfStuck { slot, exit: 0 }));
-        self.emit(if greed == Greed::Lazy {
-            Instruction::OrElse(start)
-        } else {
-            Instruction::Prefer(start)
-        });
+        self.emit(if greed == Greed::Lazy { Instruction::OrElse(start) } else { Instruction::Prefer(start) });
         Ok(exit)
     }
 
@@ -395,8 +385,7 @@ impl Compiler<'_> {
         match *node {
             Node::Set(set) => Some(set),
             Node::Character(c) => {
-                self.more_sets
-                    .push(Set::of_character(c).finish(self.pattern.flags & flag::UNICODE));
+                self.more_sets.push(Set::of_character(c).finish(self.pattern.flags & flag::UNICODE));
                 Some(self.pattern.sets.len() + self.more_sets.len() - 1)
             }
             _ => None,

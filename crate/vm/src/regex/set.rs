@@ -69,9 +69,7 @@ impl Property {
             b"blank" if wide => chars::is_horizontal_space,
             b"graph" if wide => is_unicode_graphic,
             b"print" if wide => |c| is_unicode_graphic(c) || c == 0x180E || category(c) == *b"Zs",
-            b"punct" if wide => {
-                |c| matches!((category(c), c), ([b'P', _], _) | ([b'S', _], ..0x80))
-            }
+            b"punct" if wide => |c| matches!((category(c), c), ([b'P', _], _) | ([b'S', _], ..0x80)),
             b"lower" => chars::is_latin1_lower,
             b"upper" => chars::is_latin1_upper,
             b"alpha" => |c| c > 0x39 && chars::is_latin1_alphanumeric(c),
@@ -156,11 +154,8 @@ impl Set {
         self.flags = flags;
         if self.has(flag::CASELESS) && self.has(flag::UNICODE) {
             // A third form of a letter, such as the final sigma, cannot be reached from the other two.
-            let letters =
-                self.ranges.iter().flat_map(|&(first, last)| first.max(0x80)..=last.min(0x2200));
-            let third = |&c: &u32| {
-                c != chars::fold(c, flags) && c != chars::upper(chars::fold(c, flags), flags)
-            };
+            let letters = self.ranges.iter().flat_map(|&(first, last)| first.max(0x80)..=last.min(0x2200));
+            let third = |&c: &u32| c != chars::fold(c, flags) && c != chars::upper(chars::fold(c, flags), flags);
             let folded: Vec<_> = letters.filter(third).map(|c| chars::fold(c, flags)).collect();
             self.ranges.extend(folded.into_iter().map(|c| (c, c)));
         }

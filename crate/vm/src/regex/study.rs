@@ -18,9 +18,7 @@ impl<'a> Study<'a> {
         let groups = |reference: &Reference| match &reference.target {
             &Target::Number(number) if number <= pattern.groups => vec![number],
             Target::Number(_) => Vec::new(),
-            Target::Name(name) => {
-                pattern.names.iter().filter(|entry| entry.0 == *name).map(|entry| entry.1).collect()
-            }
+            Target::Name(name) => pattern.names.iter().filter(|entry| entry.0 == *name).map(|entry| entry.1).collect(),
         };
         Study { pattern, targets: pattern.references.iter().map(groups).collect() }
     }
@@ -56,18 +54,14 @@ impl<'a> Study<'a> {
         match node {
             Node::Character(_) | Node::Set(_) => Some(1),
             Node::Special(Special::Byte) => (self.pattern.flags & flag::UNICODE == 0).then_some(1),
-            Node::Special(Special::LineBreak | Special::Grapheme) | Node::BackReference { .. } => {
-                None
-            }
+            Node::Special(Special::LineBreak | Special::Grapheme) | Node::BackReference { .. } => None,
             Node::Alternatives(nodes) => same(nodes),
             Node::Conditional(nodes) => same(&nodes[1..]),
             Node::Sequence(nodes) => {
                 nodes.iter().try_fold(0u32, |sum, node| sum.checked_add(self.length(node, calls)?))
             }
             Node::Capture(_, body) | Node::Atomic(body) => self.length(body, calls),
-            Node::Repeat { body, min, max, .. } => {
-                self.length(body, calls).filter(|_| min == max)?.checked_mul(*min)
-            }
+            Node::Repeat { body, min, max, .. } => self.length(body, calls).filter(|_| min == max)?.checked_mul(*min),
             Node::Call(reference) => {
                 *calls = calls.checked_sub(1)?;
                 self.length(self.group(*self.targets[*reference].first()?)?, calls)
@@ -86,9 +80,7 @@ impl<'a> Study<'a> {
             Node::Conditional(nodes) => return self.first_bytes_of_any(&nodes[1..], bytes),
             Node::Capture(_, body) | Node::Atomic(body) => return self.first_bytes(body, bytes),
             Node::Repeat { body, min, .. } => return self.first_bytes(body, bytes) || *min == 0,
-            Node::Special(Special::Byte | Special::LineBreak | Special::Grapheme) => {
-                *bytes = ByteSet::ALL
-            }
+            Node::Special(Special::Byte | Special::LineBreak | Special::Grapheme) => *bytes = ByteSet::ALL,
             Node::BackReference { .. } | Node::Call(_) | Node::Accept => {
                 *bytes = ByteSet::ALL;
                 return true;

@@ -128,10 +128,9 @@ impl Node {
             Node::Sequence(nodes) | Node::Alternatives(nodes) => nodes.iter().collect(),
             Node::Conditional(nodes) => nodes.iter().collect(),
             Node::LookBehind { branches, .. } => branches.iter().map(|(node, _)| node).collect(),
-            Node::Capture(_, body)
-            | Node::Atomic(body)
-            | Node::LookAhead { body, .. }
-            | Node::Repeat { body, .. } => vec![body],
+            Node::Capture(_, body) | Node::Atomic(body) | Node::LookAhead { body, .. } | Node::Repeat { body, .. } => {
+                vec![body]
+            }
             _ => Vec::new(),
         }
     }

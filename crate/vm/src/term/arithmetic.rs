@@ -87,12 +87,7 @@ fn floats(heap: &Heap, a: Term, b: Term, operator: fn(f64, f64) -> f64) -> Outco
 }
 
 #[inline(always)]
-fn wide(
-    heap: &Heap,
-    a: Term,
-    b: Term,
-    operator: impl Fn(i128, i128) -> Option<i128>,
-) -> Option<Term> {
+fn wide(heap: &Heap, a: Term, b: Term, operator: impl Fn(i128, i128) -> Option<i128>) -> Option<Term> {
     operator(a.as_i128()?, b.as_i128()?).map(|result| heap.integer(result))
 }
 
@@ -114,8 +109,7 @@ pub fn add(heap: &Heap, a: Term, b: Term) -> Outcome {
 }
 
 fn add_magnitudes(heap: &Heap, a: Big, b: Big) -> Outcome {
-    let (long, short) =
-        if a.limbs.len() >= b.limbs.len() { (a.limbs, b.limbs) } else { (b.limbs, a.limbs) };
+    let (long, short) = if a.limbs.len() >= b.limbs.len() { (a.limbs, b.limbs) } else { (b.limbs, a.limbs) };
     heap.big_with(a.negative, long.len() + 1, |sum| {
         let mut carry = false;
         for (index, (out, &limb)) in sum.iter_mut().zip(long).enumerate() {
@@ -139,8 +133,7 @@ pub fn multiply(heap: &Heap, a: Term, b: Term) -> Outcome {
     if let Some(product) = wide(heap, a, b, i128::checked_mul) {
         return Ok(product);
     }
-    let by_digit =
-        |big: Term, digit: Term| Some((big.as_big()?, i32::try_from(digit.as_small()?).ok()?));
+    let by_digit = |big: Term, digit: Term| Some((big.as_big()?, i32::try_from(digit.as_small()?).ok()?));
     if let Some((big, digit)) = by_digit(a, b).or_else(|| by_digit(b, a)) {
         return multiply_by_digit(heap, big, digit);
     }
@@ -166,12 +159,8 @@ fn multiply_by_digit(heap: &Heap, big: Big, digit: i32) -> Outcome {
 
 fn bit_length(integer: Term) -> u64 {
     match integer.as_big() {
-        Some(Big { limbs: [rest @ .., top], .. }) => {
-            64 * rest.len() as u64 + u64::from(64 - top.leading_zeros())
-        }
-        _ => {
-            integer.as_small().map_or(0, |value| (64 - value.unsigned_abs().leading_zeros()).into())
-        }
+        Some(Big { limbs: [rest @ .., top], .. }) => 64 * rest.len() as u64 + u64::from(64 - top.leading_zeros()),
+        _ => integer.as_small().map_or(0, |value| (64 - value.unsigned_abs().leading_zeros()).into()),
     }
 }
 
@@ -223,8 +212,7 @@ pub fn shift_right(heap: &Heap, a: Term, count: Term) -> Outcome {
 
 /// A bignum shifts as the largest small integer does.
 fn shift_count(count: Term) -> Outcome<i64> {
-    let huge =
-        || count.as_big().map(|big| if big.negative { -Term::MAX_SMALL } else { Term::MAX_SMALL });
+    let huge = || count.as_big().map(|big| if big.negative { -Term::MAX_SMALL } else { Term::MAX_SMALL });
     count.as_small().or_else(huge).ok_or(BADARITH)
 }
 
@@ -239,11 +227,7 @@ fn shift(heap: &Heap, a: Term, left: i64) -> Outcome {
             if left > 0 && bit_length(a) + count > limits::INTEGER_BITS {
                 return Err(SYSTEM_LIMIT);
             }
-            heap.bigint(&if left > 0 {
-                value << count
-            } else {
-                value >> count.min(limits::INTEGER_BITS)
-            })
+            heap.bigint(&if left > 0 { value << count } else { value >> count.min(limits::INTEGER_BITS) })
         }
     }
 }

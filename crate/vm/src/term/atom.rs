@@ -25,10 +25,7 @@ impl Table {
         Table {
             names,
             limit: limits::ATOMS,
-            atoms: known::NAMES
-                .iter()
-                .map(|&(index, name)| (name, Term::from_atom_index(index)))
-                .collect(),
+            atoms: known::NAMES.iter().map(|&(index, name)| (name, Term::from_atom_index(index))).collect(),
         }
     }
 
@@ -37,8 +34,7 @@ impl Table {
             return Ok(atom);
         }
         if self.atoms.len() >= limit
-            || name.len() > limits::ATOM_CHARACTERS
-                && name.chars().count() > limits::ATOM_CHARACTERS
+            || name.len() > limits::ATOM_CHARACTERS && name.chars().count() > limits::ATOM_CHARACTERS
         {
             return Err(SYSTEM_LIMIT);
         }
@@ -68,8 +64,7 @@ impl Term {
         TABLE.with_borrow_mut(|table| {
             table.intern(name, table.limit).inspect_err(|_| {
                 if table.atoms.len() >= table.limit {
-                    table.limit =
-                        (table.atoms.len() + limits::ATOM_RESERVE).min(limits::ATOMS_AT_MOST);
+                    table.limit = (table.atoms.len() + limits::ATOM_RESERVE).min(limits::ATOMS_AT_MOST);
                 }
             })
         })
@@ -90,8 +85,7 @@ impl Term {
     }
 
     pub fn atom_name(self) -> Option<&'static str> {
-        self.is_atom()
-            .then(|| TABLE.with_borrow(|table| table.names[(self.0 >> tag::BITS) as usize]))
+        self.is_atom().then(|| TABLE.with_borrow(|table| table.names[(self.0 >> tag::BITS) as usize]))
     }
 
     #[inline(always)]

@@ -173,8 +173,7 @@ impl Term {
                 Kind::Slice => Some(Bits::between((*self.field(0)).0, (*self.field(1)).0)),
                 Kind::HeapBits => {
                     let len = (*self.field(0)).0 as usize;
-                    let bytes =
-                        std::slice::from_raw_parts(self.field(0).add(1).cast(), len.div_ceil(8));
+                    let bytes = std::slice::from_raw_parts(self.field(0).add(1).cast(), len.div_ceil(8));
                     Some(Bits { bytes, offset: 0, len })
                 }
                 _ => None,
@@ -289,9 +288,7 @@ impl Heap {
         self.object_with(Kind::HeapBits, 1 + len.div_ceil(64), Term(0), |body| {
             body[0] = Term(len as u64);
             // SAFETY: the words after the length hold at least `len` bits, and any bytes are valid in them.
-            let bytes = unsafe {
-                std::slice::from_raw_parts_mut(body.as_mut_ptr().add(1).cast(), len.div_ceil(8))
-            };
+            let bytes = unsafe { std::slice::from_raw_parts_mut(body.as_mut_ptr().add(1).cast(), len.div_ceil(8)) };
             fill(&mut BitWriter::new(bytes, 0));
         })
     }
@@ -344,18 +341,12 @@ impl Heap {
     }
 
     #[inline]
-    fn bitstring_with_room(
-        &self,
-        len: u64,
-        room: u64,
-        fill: impl FnOnce(&mut BitWriter),
-    ) -> Outcome {
+    fn bitstring_with_room(&self, len: u64, room: u64, fill: impl FnOnce(&mut BitWriter)) -> Outcome {
         if len <= HEAP_BITS as u64 {
             return Ok(self.heap_bits(len as usize, fill));
         }
         let size = usage::check_binary(len.div_ceil(8))?;
-        let mut bytes = vec![0; usage::check_binary((len + room).div_ceil(8)).unwrap_or(size)]
-            .into_boxed_slice();
+        let mut bytes = vec![0; usage::check_binary((len + room).div_ceil(8)).unwrap_or(size)].into_boxed_slice();
         fill(&mut BitWriter::new(&mut bytes[..size], 0));
         Ok(self.shared(bytes, len as usize))
     }
@@ -364,9 +355,7 @@ impl Heap {
     #[inline]
     pub fn append(&self, front: Term, len: u64, fill: impl FnOnce(&mut BitWriter)) -> Outcome {
         let bits = front.as_bits().ok_or(BADARG)?;
-        let total = (bits.len as u64)
-            .checked_add(len)
-            .filter(|&total| total <= 8 * limits::BINARY_BYTES as u64);
+        let total = (bits.len as u64).checked_add(len).filter(|&total| total <= 8 * limits::BINARY_BYTES as u64);
         let total = total.ok_or(SYSTEM_LIMIT)?;
         let end = bits.start() + bits.len as u64;
         if let Some(mut room) = front.buffer().and_then(|buffer| buffer.extend(end, len as usize)) {
@@ -383,11 +372,7 @@ impl Heap {
     #[inline]
     pub fn sub_bits(&self, whole: Term, start: usize, len: usize) -> Option<Term> {
         let bits = whole.as_bits().filter(|bits| start <= bits.len && len <= bits.len - start)?;
-        Some(if len == bits.len {
-            whole
-        } else {
-            self.part_of(whole.owner(), bits.slice(start, len))
-        })
+        Some(if len == bits.len { whole } else { self.part_of(whole.owner(), bits.slice(start, len)) })
     }
 
     /// A part of a bitstring, given in bytes.

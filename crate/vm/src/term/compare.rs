@@ -20,29 +20,25 @@ impl Term {
     /// `=:=`
     #[inline(always)]
     pub fn exact_eq(self, other: Term) -> bool {
-        self == other
-            || self.0 & other.0 & super::tag::PRIMARY_MASK != 0 && objects_equal(self, other)
+        self == other || self.0 & other.0 & super::tag::PRIMARY_MASK != 0 && objects_equal(self, other)
     }
 
     /// `==`
     #[inline]
     pub fn loose_eq(self, other: Term) -> bool {
-        self == other
-            || !(self.is_immediate() && other.is_immediate()) && self.compare(other).is_eq()
+        self == other || !(self.is_immediate() && other.is_immediate()) && self.compare(other).is_eq()
     }
 
     /// The order of `<`, in which 1 and 1.0 are equal.
     #[inline(always)]
     pub fn compare(self, other: Term) -> Ordering {
-        small::both(self, other)
-            .map_or_else(|| order(self, other, Numbers::ByValue), |(a, b)| a.cmp(&b))
+        small::both(self, other).map_or_else(|| order(self, other, Numbers::ByValue), |(a, b)| a.cmp(&b))
     }
 
     /// The order of map keys, in which only exactly equal terms are equal.
     #[inline]
     pub fn compare_exact(self, other: Term) -> Ordering {
-        small::both(self, other)
-            .map_or_else(|| order(self, other, Numbers::ByType), |(a, b)| a.cmp(&b))
+        small::both(self, other).map_or_else(|| order(self, other, Numbers::ByType), |(a, b)| a.cmp(&b))
     }
 }
 
@@ -62,12 +58,10 @@ fn objects_equal(a: Term, b: Term) -> bool {
         let children = match (a.as_cell(), b.as_cell(), a.header(), b.header()) {
             (Some(a), Some(b), ..) => (&a[..], &b[..]),
             // Equal maps have the same shape, so these kinds are equal if all their words are.
-            (.., Some(x), Some(y)) if x.kind() <= Kind::Foreign => {
-                match (a.body(x.kind()), b.body(x.kind())) {
-                    (Some(a), Some(b)) if x == y => (a, b),
-                    _ => return false,
-                }
-            }
+            (.., Some(x), Some(y)) if x.kind() <= Kind::Foreign => match (a.body(x.kind()), b.body(x.kind())) {
+                (Some(a), Some(b)) if x == y => (a, b),
+                _ => return false,
+            },
             (.., Some(_), Some(_)) if leaves_equal(*a, *b) => continue,
             _ => return false,
         };
@@ -129,15 +123,9 @@ fn order(a: Term, b: Term, mut numbers: Numbers) -> Ordering {
             a.callee.compare(b.callee).then(a.environment.len().cmp(&b.environment.len()))
         } else {
             match (a.type_of(), b.type_of()) {
-                (Type::Integer, Type::Float) if numbers == Numbers::ByValue => {
-                    compare_with_float(a, b)
-                }
-                (Type::Float, Type::Integer) if numbers == Numbers::ByValue => {
-                    compare_with_float(b, a).reverse()
-                }
-                (Type::Float, Type::Float) if numbers == Numbers::ByType => {
-                    compare_floats_exactly(a, b)
-                }
+                (Type::Integer, Type::Float) if numbers == Numbers::ByValue => compare_with_float(a, b),
+                (Type::Float, Type::Integer) if numbers == Numbers::ByValue => compare_with_float(b, a).reverse(),
+                (Type::Float, Type::Float) if numbers == Numbers::ByType => compare_floats_exactly(a, b),
                 (x, y) if x == y => compare_leaves(a, b, x),
                 (x, y) => x.cmp(&y),
             }
@@ -154,9 +142,7 @@ fn compare_leaves(a: Term, b: Term, of: Type) -> Ordering {
         Type::Float => a.as_float().partial_cmp(&b.as_float()).unwrap_or(Equal),
         Type::Integer => compare_integers(a, b),
         Type::Bitstring => a.as_bits().zip(b.as_bits()).map_or(Equal, |(a, b)| a.compare(b)),
-        _ if a.as_foreign().is_some() || b.as_foreign().is_some() => {
-            foreign_rank(a).cmp(&foreign_rank(b))
-        }
+        _ if a.as_foreign().is_some() || b.as_foreign().is_some() => foreign_rank(a).cmp(&foreign_rank(b)),
         Type::Reference => a.as_reference().cmp(&b.as_reference()),
         _ => a.0.cmp(&b.0),
     }
@@ -188,9 +174,7 @@ fn compare_integers(a: Term, b: Term) -> Ordering {
 fn compare_with_float(integer: Term, float: Term) -> Ordering {
     let float = float.as_float().unwrap_or_default();
     match integer.as_small() {
-        Some(value) if value.unsigned_abs() < 1 << 53 => {
-            (value as f64).partial_cmp(&float).unwrap_or(Equal)
-        }
+        Some(value) if value.unsigned_abs() < 1 << 53 => (value as f64).partial_cmp(&float).unwrap_or(Equal),
         _ => integer.to_bigint().cmp(&BigInt::from_f64(float)),
     }
 }
@@ -198,11 +182,7 @@ fn compare_with_float(integer: Term, float: Term) -> Ordering {
 /// Pids order by number before node; ports and references by node first.
 fn foreign_rank(term: Term) -> impl Ord {
     let (node, creation, mut id): (_, _, Vec<_>) = match term.as_foreign() {
-        Some(foreign) => (
-            foreign.node,
-            foreign.creation,
-            foreign.id.iter().filter_map(|w| w.as_small()).collect(),
-        ),
+        Some(foreign) => (foreign.node, foreign.creation, foreign.id.iter().filter_map(|w| w.as_small()).collect()),
         None => {
             let pid = term.as_pid().map(|pid| pid.parts().map(i64::from).to_vec());
             (atom!("nonode@nohost"), 0, pid.unwrap_or_default())

@@ -25,16 +25,11 @@ impl Debug for Term {
 }
 
 fn printable(term: Term) -> Option<String> {
-    term.to_text().ok().filter(|text| {
-        !text.is_empty() && text.chars().all(|c| matches!(c, ' '..='~' | '\n' | '\t'))
-    })
+    term.to_text().ok().filter(|text| !text.is_empty() && text.chars().all(|c| matches!(c, ' '..='~' | '\n' | '\t')))
 }
 
 fn pieces(term: Term) -> Option<Vec<Piece>> {
-    fn enclose<T: IntoIterator<Item = Piece>>(
-        open: &'static str,
-        items: impl Iterator<Item = T>,
-    ) -> Vec<Piece> {
+    fn enclose<T: IntoIterator<Item = Piece>>(open: &'static str, items: impl Iterator<Item = T>) -> Vec<Piece> {
         let mut pieces = vec![Piece::Text(open)];
         for item in items {
             pieces.extend((pieces.len() > 1).then_some(Piece::Text(",")));
@@ -45,14 +40,7 @@ fn pieces(term: Term) -> Option<Vec<Piece>> {
     let (mut pieces, close) = if let Some(elements) = term.as_tuple() {
         (enclose("{", elements.iter().map(|&element| [Piece::Term(element)])), "}")
     } else if let Some(map) = term.as_map() {
-        (
-            enclose(
-                "#{",
-                map.iter()
-                    .map(|(key, value)| [Piece::Term(key), Piece::Text("=>"), Piece::Term(value)]),
-            ),
-            "}",
-        )
+        (enclose("#{", map.iter().map(|(key, value)| [Piece::Term(key), Piece::Text("=>"), Piece::Term(value)])), "}")
     } else if term.is_list() && printable(term).is_none() {
         let mut elements = term.iter();
         let mut pieces = enclose("[", elements.by_ref().map(|element| [Piece::Term(element)]));
@@ -84,8 +72,7 @@ fn leaf(term: Term, out: &mut Formatter) -> fmt::Result {
         write!(out, "<0.{number}.{serial}>")
     } else if let Some(port) = term.as_port() {
         write!(out, "#Port<0.{}>", port.0)
-    } else if let Some([low, middle, high]) = term.as_reference().map(|reference| reference.parts())
-    {
+    } else if let Some([low, middle, high]) = term.as_reference().map(|reference| reference.parts()) {
         write!(out, "#Ref<0.{high}.{middle}.{low}>")
     } else if let Some(foreign) = term.as_foreign() {
         // The native BEAM shows the node's place in its atom table too.
@@ -131,13 +118,7 @@ fn bitstring(bits: Bits, out: &mut Formatter) -> fmt::Result {
 fn fun(Fun { callee, .. }: Fun, out: &mut Formatter) -> fmt::Result {
     match &callee.lambda {
         Some(lambda) => {
-            write!(
-                out,
-                "#Fun<{}.{}.{}>",
-                callee.module.atom_name().unwrap_or_default(),
-                lambda.index,
-                lambda.old_uniq
-            )
+            write!(out, "#Fun<{}.{}.{}>", callee.module.atom_name().unwrap_or_default(), lambda.index, lambda.old_uniq)
         }
         None => write!(out, "fun {:?}:{:?}/{}", callee.module, callee.name.get(), callee.arity),
     }

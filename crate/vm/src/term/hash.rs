@@ -52,9 +52,7 @@ fn hash_leaf(term: Term) -> u64 {
     if let Some(bits) = term.as_bits() {
         let bytes = bits.to_bytes();
         let (words, rest) = bytes.as_chunks();
-        let state = words
-            .iter()
-            .fold(bits.len() as u64, |state, word| mix(state, u64::from_le_bytes(*word)));
+        let state = words.iter().fold(bits.len() as u64, |state, word| mix(state, u64::from_le_bytes(*word)));
         mix(state, rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte)))
     } else if let Some(big) = term.as_big() {
         big.limbs.iter().fold(big.negative.into(), |state, &limb| mix(state, limb))
@@ -70,8 +68,7 @@ fn hash_leaf(term: Term) -> u64 {
 impl Term {
     /// The small integer with this hash, if the word that has it is one.
     pub(super) fn small_with_hash(hash: u64) -> Option<Term> {
-        let inverse = (0..6)
-            .fold(MULTIPLIER, |x, _| x.wrapping_mul(2u64.wrapping_sub(MULTIPLIER.wrapping_mul(x))));
+        let inverse = (0..6).fold(MULTIPLIER, |x, _| x.wrapping_mul(2u64.wrapping_sub(MULTIPLIER.wrapping_mul(x))));
         let unmix = |mixed: u64| (mixed ^ mixed >> 32).wrapping_mul(inverse);
         Some(Term(unmix(unmix(hash)))).filter(|term| term.is_small())
     }

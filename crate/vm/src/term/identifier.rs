@@ -77,8 +77,7 @@ impl Term {
 
     pub fn as_foreign<'a>(self) -> Option<Foreign<'a>> {
         let [kind, node, creation, id @ ..] = self.body(Kind::Foreign)? else { return None };
-        let kind = [ForeignKind::Pid, ForeignKind::Port, ForeignKind::Reference]
-            [kind.as_small()? as usize];
+        let kind = [ForeignKind::Pid, ForeignKind::Port, ForeignKind::Reference][kind.as_small()? as usize];
         Some(Foreign { kind, node: *node, creation: creation.as_small()? as u32, id })
     }
 
@@ -100,8 +99,7 @@ impl Term {
 
 impl Heap {
     pub fn foreign(&self, foreign: Foreign) -> Term {
-        let head =
-            [Term::small(foreign.kind as i64), foreign.node, Term::small(foreign.creation.into())];
+        let head = [Term::small(foreign.kind as i64), foreign.node, Term::small(foreign.creation.into())];
         self.object(Kind::Foreign, &[&head, foreign.id])
     }
 }

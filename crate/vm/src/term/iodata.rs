@@ -8,10 +8,7 @@ use smallvec::SmallVec;
 
 /// Shows, in order, everything in a deep list that is not a list, and whether it stood as a tail.
 #[inline(always)]
-pub fn for_each_leaf<E>(
-    root: Term,
-    mut visit: impl FnMut(Term, bool) -> Result<(), E>,
-) -> Result<(), E> {
+pub fn for_each_leaf<E>(root: Term, mut visit: impl FnMut(Term, bool) -> Result<(), E>) -> Result<(), E> {
     let mut tails = SmallVec::<[Term; 16]>::new();
     let mut rest = root;
     loop {

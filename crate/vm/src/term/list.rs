@@ -17,9 +17,7 @@ impl Term {
     #[inline(always)]
     pub(crate) unsafe fn cell<'a>(self) -> &'a [Term; 2] {
         // SAFETY: a list term points at two words (the term invariant).
-        unsafe {
-            &*(((self.0 & !tag::SPACE_MASK) as usize - tag::LIST as usize) as *const [Term; 2])
-        }
+        unsafe { &*(((self.0 & !tag::SPACE_MASK) as usize - tag::LIST as usize) as *const [Term; 2]) }
     }
 
     #[inline(always)]
@@ -57,11 +55,7 @@ impl Term {
     /// The text of a flat list of code points.
     pub fn to_text(self) -> Outcome<String> {
         let mut elements = self.iter();
-        let text = elements
-            .by_ref()
-            .map(Term::decode::<char>)
-            .collect::<Result<_, _>>()
-            .map_err(|_| BADARG)?;
+        let text = elements.by_ref().map(Term::decode::<char>).collect::<Result<_, _>>().map_err(|_| BADARG)?;
         elements.end().map(|()| text)
     }
 }

@@ -51,10 +51,7 @@ impl Map {
             match self.0.body(Kind::FlatMap) {
                 Some(body) => {
                     let values = body.get_unchecked(1..);
-                    let keys = std::slice::from_raw_parts(
-                        body.get_unchecked(0).address().add(1),
-                        values.len(),
-                    );
+                    let keys = std::slice::from_raw_parts(body.get_unchecked(0).address().add(1), values.len());
                     Shape::Flat { keys, values, body }
                 }
                 None => {
@@ -137,17 +134,12 @@ impl Map {
         match self.shape() {
             Shape::Flat { keys, values, body } => match position(keys, key) {
                 Some(index) if values[index] == value => self,
-                Some(index) => {
-                    Map(heap.object_like(Kind::FlatMap, body, |body| body[1 + index] = value))
-                }
-                None if keys.len() == FLAT_MAP_KEYS => {
-                    heap.map(self.iter().chain([(key, value)]).collect())
-                }
+                Some(index) => Map(heap.object_like(Kind::FlatMap, body, |body| body[1 + index] = value)),
+                None if keys.len() == FLAT_MAP_KEYS => heap.map(self.iter().chain([(key, value)]).collect()),
                 None => {
                     let at = keys.partition_point(|other| other.compare_exact(key).is_lt());
                     let keys = heap.tuple_of_parts(&[&keys[..at], &[key], &keys[at..]]);
-                    Map(heap
-                        .object(Kind::FlatMap, &[&[keys], &values[..at], &[value], &values[at..]]))
+                    Map(heap.object(Kind::FlatMap, &[&[keys], &values[..at], &[value], &values[at..]]))
                 }
             },
             Shape::Trie { len, root } => match trie::put(heap, root, key, value) {
@@ -164,18 +156,12 @@ impl Map {
 
     /// Sets several keys with one copy of a flat map, provided that all are there.
     #[inline]
-    pub fn update_flat(
-        self,
-        heap: &Heap,
-        entries: impl Iterator<Item = (Term, Term)>,
-    ) -> Option<Map> {
+    pub fn update_flat(self, heap: &Heap, entries: impl Iterator<Item = (Term, Term)>) -> Option<Map> {
         let Shape::Flat { keys, body, .. } = self.shape() else { return None };
         let mut entries = entries;
         let mut complete = None;
         let map = heap.object_like(Kind::FlatMap, body, |body| {
-            complete = entries.try_for_each(|(key, value)| {
-                position(keys, key).map(|index| body[1 + index] = value)
-            });
+            complete = entries.try_for_each(|(key, value)| position(keys, key).map(|index| body[1 + index] = value));
         });
         complete.map(|()| Map(map))
     }
@@ -186,18 +172,12 @@ impl Map {
             Shape::Flat { keys, values, .. } => {
                 let at = position(keys, key)?;
                 let keys = heap.tuple_of_parts(&[&keys[..at], &keys[at + 1..]]);
-                Some((
-                    values[at],
-                    Map(heap.object(Kind::FlatMap, &[&[keys], &values[..at], &values[at + 1..]])),
-                ))
+                Some((values[at], Map(heap.object(Kind::FlatMap, &[&[keys], &values[..at], &values[at + 1..]]))))
             }
             Shape::Trie { len, root } => {
                 let (value, root) = trie::take(heap, root, key)?;
                 let map = heap.trie_map(len - 1, root);
-                Some((
-                    value,
-                    if len - 1 > FLAT_MAP_KEYS { map } else { heap.map(map.iter().collect()) },
-                ))
+                Some((value, if len - 1 > FLAT_MAP_KEYS { map } else { heap.map(map.iter().collect()) }))
             }
         }
     }
@@ -208,8 +188,7 @@ impl Map {
             return if other.is_empty() { self } else { other };
         }
         if let (Some(_), Some(_)) = (self.flat(), other.flat()) {
-            let updated =
-                (other.len() <= self.len()).then(|| self.update_flat(heap, other.iter())).flatten();
+            let updated = (other.len() <= self.len()).then(|| self.update_flat(heap, other.iter())).flatten();
             return updated.unwrap_or_else(|| heap.map(self.iter().chain(other.iter()).collect()));
         }
         if other.len() <= self.len() {

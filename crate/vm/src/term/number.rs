@@ -28,8 +28,7 @@ impl Term {
 
     #[inline(always)]
     pub fn is_number(self) -> bool {
-        self.is_small()
-            || matches!(self.kind(), Some(Kind::Float | Kind::PositiveBig | Kind::NegativeBig))
+        self.is_small() || matches!(self.kind(), Some(Kind::Float | Kind::PositiveBig | Kind::NegativeBig))
     }
 
     #[inline(always)]
@@ -40,8 +39,7 @@ impl Term {
 
     #[inline]
     pub fn as_big<'a>(self) -> Option<Big<'a>> {
-        let kind =
-            self.kind().filter(|kind| matches!(kind, Kind::PositiveBig | Kind::NegativeBig))?;
+        let kind = self.kind().filter(|kind| matches!(kind, Kind::PositiveBig | Kind::NegativeBig))?;
         let body = self.body(kind)?;
         // SAFETY: a term is a transparent `u64`.
         let limbs = unsafe { std::slice::from_raw_parts(body.as_ptr().cast(), body.len()) };
@@ -73,10 +71,7 @@ impl Term {
         for &limb in big.limbs {
             digits.extend([limb as u32, (limb >> 32) as u32]);
         }
-        Some(BigInt::from_biguint(
-            if big.negative { Sign::Minus } else { Sign::Plus },
-            BigUint::new(digits),
-        ))
+        Some(BigInt::from_biguint(if big.negative { Sign::Minus } else { Sign::Plus }, BigUint::new(digits)))
     }
 
     /// Any number that a finite float can stand for.
@@ -88,8 +83,7 @@ impl Term {
         self.as_float().or_else(|| {
             // Limb by limb, because the native BEAM rounds that way.
             let big = self.as_big()?;
-            let magnitude =
-                big.limbs.iter().rev().fold(0.0, |sum, &limb| sum * 2f64.powi(64) + limb as f64);
+            let magnitude = big.limbs.iter().rev().fold(0.0, |sum, &limb| sum * 2f64.powi(64) + limb as f64);
             magnitude.is_finite().then_some(if big.negative { -magnitude } else { magnitude })
         })
     }
@@ -111,10 +105,7 @@ impl Heap {
     #[inline]
     pub fn integer(&self, value: impl Into<i128>) -> Term {
         let value = value.into();
-        i64::try_from(value)
-            .ok()
-            .and_then(Term::try_small)
-            .unwrap_or_else(|| self.wide_integer(value))
+        i64::try_from(value).ok().and_then(Term::try_small).unwrap_or_else(|| self.wide_integer(value))
     }
 
     #[inline(never)]
@@ -144,17 +135,11 @@ impl Heap {
     }
 
     /// An integer of at most `size` limbs, which start as zero and which `fill` writes in place.
-    pub(super) fn big_with(
-        &self,
-        negative: bool,
-        size: usize,
-        fill: impl FnOnce(&mut [u64]),
-    ) -> Outcome {
+    pub(super) fn big_with(&self, negative: bool, size: usize, fill: impl FnOnce(&mut [u64])) -> Outcome {
         let mut used = 0;
         let big = self.object_with(big_kind(negative), size, Term(0), |body| {
             // SAFETY: a term is a transparent `u64`.
-            let limbs =
-                unsafe { std::slice::from_raw_parts_mut(body.as_mut_ptr().cast::<u64>(), size) };
+            let limbs = unsafe { std::slice::from_raw_parts_mut(body.as_mut_ptr().cast::<u64>(), size) };
             fill(limbs);
             used = limbs.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1);
         });

@@ -142,13 +142,7 @@ impl Heap {
 
     /// Allocates an object whose body starts as `initial` throughout and is then handed to `fill`.
     #[inline(always)]
-    pub(super) fn object_with(
-        &self,
-        kind: Kind,
-        size: usize,
-        initial: Term,
-        fill: impl FnOnce(&mut [Term]),
-    ) -> Term {
+    pub(super) fn object_with(&self, kind: Kind, size: usize, initial: Term, fill: impl FnOnce(&mut [Term])) -> Term {
         let start = self.allocate(1 + size);
         // SAFETY: `allocate` gave room for the header and the body; nothing else refers to them yet.
         let body = unsafe {
@@ -162,12 +156,7 @@ impl Heap {
 
     /// Allocates a copy of an object's body, changed by `edit`.
     #[inline(always)]
-    pub(super) fn object_like(
-        &self,
-        kind: Kind,
-        body: &[Term],
-        edit: impl FnOnce(&mut [Term]),
-    ) -> Term {
+    pub(super) fn object_like(&self, kind: Kind, body: &[Term], edit: impl FnOnce(&mut [Term])) -> Term {
         let copy = self.object(kind, &[body]);
         // SAFETY: the copy is as long as `body`, and nothing else refers to it yet.
         edit(unsafe { std::slice::from_raw_parts_mut(copy.object().add(1), body.len()) });

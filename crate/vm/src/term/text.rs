@@ -13,10 +13,7 @@ pub fn to_latin1(text: &str) -> Option<Cow<'_, [u8]>> {
     if text.is_ascii() {
         return Some(text.as_bytes().into());
     }
-    text.chars()
-        .map(|character| u8::try_from(character).ok())
-        .collect::<Option<_>>()
-        .map(Cow::Owned)
+    text.chars().map(|character| u8::try_from(character).ok()).collect::<Option<_>>().map(Cow::Owned)
 }
 
 /// The length of the float that the text starts with: digits, a point, digits, and perhaps an exponent.

@@ -93,12 +93,10 @@ fn put_at(heap: &Heap, at: Term, level: u32, path: u64, key: Term, value: Term) 
         return (if old == value { at } else { heap.cons(key_of(at), value) }, false);
     }
     let old = at.as_tuple().unwrap_or(std::slice::from_ref(&at));
-    let mut leaves: SmallVec<[_; 2]> =
-        old.iter().map(|&leaf| (self::path(key_of(leaf)), leaf)).collect();
+    let mut leaves: SmallVec<[_; 2]> = old.iter().map(|&leaf| (self::path(key_of(leaf)), leaf)).collect();
     leaves.retain(|(_, leaf)| value_in(*leaf, key).is_none());
     let added = leaves.len() == old.len();
-    leaves
-        .insert(leaves.partition_point(|&(other, _)| other < path), (path, heap.cons(key, value)));
+    leaves.insert(leaves.partition_point(|&(other, _)| other < path), (path, heap.cons(key, value)));
     (subtree(heap, level, &leaves), added)
 }
 
@@ -108,16 +106,9 @@ pub fn take(heap: &Heap, root: Term, key: Term) -> Option<(Term, Term)> {
     Some((value, rest?))
 }
 
-fn take_at(
-    heap: &Heap,
-    at: Term,
-    level: u32,
-    path: u64,
-    key: Term,
-) -> Option<(Term, Option<Term>)> {
+fn take_at(heap: &Heap, at: Term, level: u32, path: u64, key: Term) -> Option<(Term, Option<Term>)> {
     if let Some(leaves) = at.as_tuple() {
-        let (index, value) =
-            leaves.iter().enumerate().find_map(|(i, &leaf)| Some((i, value_in(leaf, key)?)))?;
+        let (index, value) = leaves.iter().enumerate().find_map(|(i, &leaf)| Some((i, value_in(leaf, key)?)))?;
         let rest = match leaves {
             [_, _] => leaves[1 - index],
             _ => heap.tuple_of_parts(&[&leaves[..index], &leaves[index + 1..]]),
@@ -132,17 +123,14 @@ fn take_at(
     let rest = match (before, rest, after) {
         ([], Some(leaf), []) | (&[leaf], None, []) | ([], None, &[leaf]) if leaf.is_cons() => leaf,
         (_, Some(child), _) => node.replace(heap, branch, child),
-        (_, None, _) => {
-            heap.object(Kind::TrieNode, &[&bitmap(node.bitmap & !branch), before, after])
-        }
+        (_, None, _) => heap.object(Kind::TrieNode, &[&bitmap(node.bitmap & !branch), before, after]),
     };
     Some((value, Some(rest)))
 }
 
 /// The number of distinct keys, and their trie. Of entries with the same key, the last wins.
 pub fn build(heap: &Heap, entries: &[(Term, Term)]) -> (usize, Term) {
-    let mut order: Vec<_> =
-        entries.iter().enumerate().map(|(index, &(key, _))| (path(key), index)).collect();
+    let mut order: Vec<_> = entries.iter().enumerate().map(|(index, &(key, _))| (path(key), index)).collect();
     order.sort_unstable();
     let mut leaves: Vec<(u64, Term)> = Vec::with_capacity(order.len());
     for (path, index) in order {
@@ -221,11 +209,8 @@ mod tests {
     /// No Erlang program can be expected to find such keys, so the differential cases never reach this.
     #[test]
     fn keys_whose_paths_collide_behave_like_any_others() {
-        let colliding: Vec<_> =
-            (0..256).filter_map(|low| Term::small_with_hash(0xABCD << 40 | low)).collect();
-        assert!(
-            colliding.len() > 3 && colliding.iter().all(|&key| path(key) == path(colliding[0]))
-        );
+        let colliding: Vec<_> = (0..256).filter_map(|low| Term::small_with_hash(0xABCD << 40 | low)).collect();
+        assert!(colliding.len() > 3 && colliding.iter().all(|&key| path(key) == path(colliding[0])));
 
         let heap = Heap::default();
         let entry = |key: Term| (key, heap.tuple(&[key]));
@@ -237,13 +222,8 @@ mod tests {
             assert!(map.term().exact_eq(heap.map(entries.clone()).term()));
         }
 
-        let pages = std::iter::successors(Some(map.page(0)), |(_, cursor)| {
-            cursor.map(|cursor| map.page(cursor))
-        });
-        assert_eq!(
-            pages.flat_map(|(page, _)| page).collect::<Vec<_>>(),
-            map.iter().collect::<Vec<_>>()
-        );
+        let pages = std::iter::successors(Some(map.page(0)), |(_, cursor)| cursor.map(|cursor| map.page(cursor)));
+        assert_eq!(pages.flat_map(|(page, _)| page).collect::<Vec<_>>(), map.iter().collect::<Vec<_>>());
 
         for &key in colliding.iter().rev() {
             let (value, rest) = map.take(&heap, key).unwrap();

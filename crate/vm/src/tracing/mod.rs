@@ -106,30 +106,18 @@ impl Vm {
     }
 
     fn report(&mut self, to: Subscription, pid: Pid, event: &[Term], extra: Option<Term>) {
-        let time =
-            FLAGS[..3].iter().rfind(|&&flag| to.has(flag)).map(|&flag| self.trace_time(flag));
+        let time = FLAGS[..3].iter().rfind(|&&flag| to.has(flag)).map(|&flag| self.trace_time(flag));
         let tag = if time.is_some() { atom!("trace_ts") } else { atom!("trace") };
-        self.tell_tracer(
-            to.tracer,
-            &[&[tag, pid.term()], event, extra.as_slice(), time.as_slice()],
-        );
+        self.tell_tracer(to.tracer, &[&[tag, pid.term()], event, extra.as_slice(), time.as_slice()]);
     }
 
     /// Reports the event if the filter lets these arguments through.
-    fn report_filtered(
-        &mut self,
-        to: Subscription,
-        pid: Pid,
-        event: &[Term],
-        filter: Filter,
-        arguments: &[Term],
-    ) {
+    fn report_filtered(&mut self, to: Subscription, pid: Pid, event: &[Term], filter: Filter, arguments: &[Term]) {
         let verdict = match filter {
             Filter::All => Some(atom!("true")),
             Filter::Nothing => None,
             Filter::Matching(compiled) => {
-                let (mut machine, arguments) =
-                    (Machine::new(&compiled.program), self.heap().list(arguments));
+                let (mut machine, arguments) = (Machine::new(&compiled.program), self.heap().list(arguments));
                 machine.run(self, arguments).map(|_| self.heap().copy(machine.message))
             }
         };
@@ -146,13 +134,7 @@ impl Vm {
             let is_lost = destination.as_pid().is_some_and(|pid| !self.is_alive(pid));
             let name = if is_lost { atom!("send_to_non_existing_process") } else { atom!("send") };
             let filter = self.tracing.sends.clone();
-            self.report_filtered(
-                to,
-                pid,
-                &[name, message, destination],
-                filter,
-                &[destination, message],
-            );
+            self.report_filtered(to, pid, &[name, message, destination], filter, &[destination, message]);
         }
         if let Some(receiver) = receiver {
             self.pass_token(receiver, message);
@@ -163,13 +145,7 @@ impl Vm {
     pub(crate) fn trace_receipt(&mut self, pid: Pid, message: Term) {
         if let Some(to) = self.subscription_to(pid, atom!("receive")) {
             let arguments = [atom!("nonode@nohost"), self.process.pid.term(), message];
-            self.report_filtered(
-                to,
-                pid,
-                &[atom!("receive"), message],
-                self.tracing.receipts.clone(),
-                &arguments,
-            );
+            self.report_filtered(to, pid, &[atom!("receive"), message], self.tracing.receipts.clone(), &arguments);
         }
     }
 

@@ -58,14 +58,7 @@ impl Vm {
         Some(token.clone())
     }
 
-    fn report_sequence(
-        &mut self,
-        token: &Token,
-        flag: TokenFlag,
-        name: Term,
-        to: Term,
-        message: Term,
-    ) {
+    fn report_sequence(&mut self, token: &Token, flag: TokenFlag, name: Term, to: Term, message: Term) {
         let Some(tracer) = self.tracing.sequence_tracer.filter(|_| token.has(flag)) else { return };
         let time = [
             (TokenFlag::Timestamp, atom!("timestamp")),
@@ -74,10 +67,7 @@ impl Vm {
         ];
         let time = time.iter().find(|kind| token.has(kind.0)).map(|kind| self.trace_time(kind.1));
         let event = self.build((name, (token.previous, token.serial), token.from, to, message));
-        self.tell_tracer(
-            tracer,
-            &[&[atom!("seq_trace"), token.label.term(), event], time.as_slice()],
-        );
+        self.tell_tracer(tracer, &[&[atom!("seq_trace"), token.label.term(), event], time.as_slice()]);
     }
 
     /// Has the running process's token go with the message that is posted next.
@@ -109,21 +99,14 @@ impl Vm {
         let token = index.map(|index| state.waiting.remove(index).1);
         state.adopt(token.clone());
         if let Some(token) = token {
-            self.report_sequence(
-                &token,
-                TokenFlag::Receive,
-                atom!("receive"),
-                self.process.pid.term(),
-                message,
-            );
+            self.report_sequence(&token, TokenFlag::Receive, atom!("receive"), self.process.pid.term(), message);
         }
     }
 
     /// Tells whether the running process has a token, with this label if one is given.
     pub(crate) fn print_sequence(&mut self, label: Option<Term>, message: Term) -> bool {
         let own = self.process.tracing.as_ref().and_then(|traced| traced.sequence.token.as_ref());
-        let applies =
-            own.is_some_and(|own| label.is_none_or(|label| label.exact_eq(own.label.term())));
+        let applies = own.is_some_and(|own| label.is_none_or(|label| label.exact_eq(own.label.term())));
         if let Some(token) = applies.then(|| self.advance_token()).flatten() {
             self.report_sequence(&token, TokenFlag::Print, atom!("print"), Term::NIL, message);
         }

@@ -33,8 +33,7 @@ const UNARY: [(&str, Unary); 21] = [
     ("tan", rounded::tan),
     ("tanh", libm::tanh),
 ];
-const BINARY: [(&str, Binary); 3] =
-    [("atan2", rounded::atan2), ("fmod", libm::fmod), ("pow", rounded::pow)];
+const BINARY: [(&str, Binary); 3] = [("atan2", rounded::atan2), ("fmod", libm::fmod), ("pow", rounded::pow)];
 
 pub fn register(bifs: &mut Registry) {
     bifs.module("math");
@@ -42,9 +41,7 @@ pub fn register(bifs: &mut Registry) {
         bifs.add(name, move |vm: &mut Vm, x| vm.heap().finite_float(function(real(x)?)));
     }
     for (name, function) in BINARY {
-        bifs.add(name, move |vm: &mut Vm, x, y| {
-            vm.heap().finite_float(function(real(x)?, real(y)?))
-        });
+        bifs.add(name, move |vm: &mut Vm, x, y| vm.heap().finite_float(function(real(x)?, real(y)?)));
     }
 }
 

@@ -116,8 +116,7 @@ pub fn log2(x: f64) -> f64 {
 pub fn log10(x: f64) -> f64 {
     const LOG10_2_PARTS: [f64; 2] = [0.301_029_995_663_611_77, 3.694_239_077_158_931e-13];
     let (fraction, exponent) = libm::frexp(x);
-    let (fraction, exponent) =
-        if exponent > 0 { (2.0 * fraction, exponent - 1) } else { (fraction, exponent) };
+    let (fraction, exponent) = if exponent > 0 { (2.0 * fraction, exponent - 1) } else { (fraction, exponent) };
     let exponent = f64::from(exponent);
     exponent * LOG10_2_PARTS[1] + LOG10_E * log(fraction) + exponent * LOG10_2_PARTS[0]
 }
@@ -127,9 +126,7 @@ pub fn pow(x: f64, y: f64) -> f64 {
     // Multiplying is quicker, and exact for the powers that lie halfway between two floats.
     if f64::from(whole) == y && whole < 32 && (1e-9..1e9).contains(&x.abs()) {
         let bits = (0..u32::BITS - whole.leading_zeros()).rev();
-        let step = |power: Wide, bit| {
-            power.times(power).scaled(if whole >> bit & 1 == 1 { x } else { 1.0 })
-        };
+        let step = |power: Wide, bit| power.times(power).scaled(if whole >> bit & 1 == 1 { x } else { 1.0 });
         return bits.fold(ONE, step).0;
     }
     if x != 0.0 && MODERATE.contains(&y.abs()) && (x > 0.0 || y.fract() == 0.0) {
@@ -190,7 +187,5 @@ pub fn atan2(y: f64, x: f64) -> f64 {
     if !(MODERATE.contains(&x.abs()) && MODERATE.contains(&y.abs())) {
         return libm::atan2(y, x);
     }
-    corrected(libm::atan2(y, x), |sin, cos| {
-        cos.scaled(y).plus(sin.scaled(-x)).0 / (x * cos.0 + y * sin.0)
-    })
+    corrected(libm::atan2(y, x), |sin, cos| cos.scaled(y).plus(sin.scaled(-x)).0 / (x * cos.0 + y * sin.0))
 }

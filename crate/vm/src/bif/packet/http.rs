@@ -84,8 +84,7 @@ impl Parser<'_> {
 
     pub fn first_line(&self, line: &[u8]) -> Term {
         let rest = trim_end(line);
-        let parsed =
-            if rest.starts_with(b"HTTP/") { self.response(rest) } else { self.request(rest) };
+        let parsed = if rest.starts_with(b"HTTP/") { self.response(rest) } else { self.request(rest) };
         parsed.unwrap_or_else(|| self.error(line))
     }
 
@@ -118,9 +117,7 @@ impl Parser<'_> {
             ([b'/', ..], ..) => self.heap.build((atom!("abs_path"), self.text(target))),
             (_, b"http", [b':', b'/', b'/', rest @ ..]) => self.absolute(atom!("http"), rest),
             (_, b"https", [b':', b'/', b'/', rest @ ..]) => self.absolute(atom!("https"), rest),
-            (.., [_, rest @ ..]) => {
-                self.heap.build((atom!("scheme"), self.text(scheme), self.text(rest)))
-            }
+            (.., [_, rest @ ..]) => self.heap.build((atom!("scheme"), self.text(scheme), self.text(rest))),
             _ => self.text(target),
         })
     }

@@ -43,9 +43,7 @@ fn decode(vm: &mut Vm, kind: Term, binary: Term, list: Vec<(Term, u32)>) -> Outc
         match (name, u8::try_from(value)) {
             (atom!("packet_size"), _) => options.packet_size = value as usize,
             (atom!("line_length"), _) => options.line_length = value as usize,
-            (atom!("line_delimiter"), Ok(byte)) if kind == atom!("line") => {
-                options.delimiter = byte
-            }
+            (atom!("line_delimiter"), Ok(byte)) if kind == atom!("line") => options.delimiter = byte,
             _ => return Err(BADARG),
         }
     }
@@ -57,10 +55,8 @@ fn decode(vm: &mut Vm, kind: Term, binary: Term, list: Vec<(Term, u32)>) -> Outc
         }
         Frame::Sized { size, body } => (size, body),
     };
-    let part =
-        |range: Range<usize>| heap.sub_binary(binary, range.start, range.len()).ok_or(BADARG);
-    let parser =
-        http::Parser { heap, binaries: matches!(kind, atom!("http_bin") | atom!("httph_bin")) };
+    let part = |range: Range<usize>| heap.sub_binary(binary, range.start, range.len()).ok_or(BADARG);
+    let parser = http::Parser { heap, binaries: matches!(kind, atom!("http_bin") | atom!("httph_bin")) };
     let packet = match kind {
         atom!("http") | atom!("http_bin") => parser.first_line(&bytes[body]),
         atom!("httph") | atom!("httph_bin") => parser.header(&bytes[body]),
@@ -78,8 +74,7 @@ fn frame(kind: Term, bytes: &[u8], options: &Options) -> Outcome<Option<Frame>> 
     // A header, then `length` bytes; of all that, `skip` bytes at the front and `padding` at the end are dropped.
     let sized = |header: usize, length: u64, skip: usize, padding: usize| {
         let size = length.saturating_add(header as u64);
-        if size > i32::MAX as u64 || options.packet_size > 0 && length > options.packet_size as u64
-        {
+        if size > i32::MAX as u64 || options.packet_size > 0 && length > options.packet_size as u64 {
             return Frame::Invalid;
         }
         Frame::Sized { size: size as usize, body: skip..size as usize - padding }
@@ -128,11 +123,7 @@ fn frame(kind: Term, bytes: &[u8], options: &Options) -> Outcome<Option<Frame>> 
 /// Skips the tag, which goes on while the top bit is set if its first five bits are.
 fn asn1_length_offset(bytes: &[u8]) -> Option<usize> {
     let (first, rest) = bytes.split_first()?;
-    if first & 0x1F != 0x1F {
-        Some(1)
-    } else {
-        Some(2 + rest.iter().position(|&byte| byte < 0x80)?)
-    }
+    if first & 0x1F != 0x1F { Some(1) } else { Some(2 + rest.iter().position(|&byte| byte < 0x80)?) }
 }
 
 fn line(bytes: &[u8], options: &Options) -> Frame {

@@ -79,16 +79,12 @@ impl Deflater {
         let settings = self.compressor.settings;
         match self.trailer.wrapper {
             Wrapper::Gzip => {
-                let effort =
-                    if settings.level == 9 { 2 } else { 4 * u8::from(settings.is_fastest()) };
+                let effort = if settings.level == 9 { 2 } else { 4 * u8::from(settings.is_fastest()) };
                 vec![0x1F, 0x8B, DEFLATE, 0, 0, 0, 0, 0, effort, UNIX]
             }
             Wrapper::Zlib => {
                 let header = settings.zlib_header(self.dictionary_sum.is_some());
-                header
-                    .into_iter()
-                    .chain(self.dictionary_sum.into_iter().flat_map(u32::to_be_bytes))
-                    .collect()
+                header.into_iter().chain(self.dictionary_sum.into_iter().flat_map(u32::to_be_bytes)).collect()
             }
             _ => Vec::new(),
         }

@@ -120,12 +120,10 @@ impl Inflater {
     }
 
     fn body(&mut self, input: &mut &[u8], most: usize) -> TINFLStatus {
-        let flags = inflate_flags::TINFL_FLAG_HAS_MORE_INPUT
-            | inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF;
+        let flags = inflate_flags::TINFL_FLAG_HAS_MORE_INPUT | inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF;
         let start = self.history.len();
         self.history.resize(start + most, 0);
-        let (status, read, written) =
-            decompress(&mut self.decompressor, input, &mut self.history, start, flags);
+        let (status, read, written) = decompress(&mut self.decompressor, input, &mut self.history, start, flags);
         self.history.truncate(start + written);
         self.trailer.add(&self.history[start..]);
         *input = &input[read..];
@@ -150,9 +148,7 @@ impl Inflater {
                 }
                 match rest.split_first_chunk() {
                     _ if flags & 0x20 == 0 => (Wrapper::Zlib, rest, Stage::Body),
-                    Some((sum, rest)) => {
-                        (Wrapper::Zlib, rest, Stage::Dictionary(u32::from_be_bytes(*sum)))
-                    }
+                    Some((sum, rest)) => (Wrapper::Zlib, rest, Stage::Dictionary(u32::from_be_bytes(*sum))),
                     None => return Ok(None),
                 }
             }

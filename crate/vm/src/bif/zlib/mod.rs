@@ -224,8 +224,7 @@ fn crc32(vm: &mut Vm, z: Term) -> Outcome<u32> {
 }
 
 fn tuning(level: i32, strategy: usize) -> Outcome<(u8, Strategy)> {
-    let strategies =
-        [Strategy::Default, Strategy::Filtered, Strategy::HuffmanOnly, Strategy::RunLength];
+    let strategies = [Strategy::Default, Strategy::Filtered, Strategy::HuffmanOnly, Strategy::RunLength];
     Ok((u8::try_from(level).unwrap_or(6).min(9), *strategies.get(strategy).ok_or(BADARG)?))
 }
 

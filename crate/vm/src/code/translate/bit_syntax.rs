@@ -11,28 +11,15 @@ use crate::term::{Bits, Term};
 const SMALL_BITS: u64 = 59;
 
 impl Translator<'_> {
-    pub(super) fn bit_syntax_instruction(
-        &mut self,
-        opcode: Opcode,
-        arguments: &[Argument<'static>],
-    ) -> Parsed<()> {
+    pub(super) fn bit_syntax_instruction(&mut self, opcode: Opcode, arguments: &[Argument<'static>]) -> Parsed<()> {
         use Opcode as G;
         let op = match (opcode, arguments) {
-            (G::BsStartMatch3, &[fail, src, live, dst])
-            | (G::BsStartMatch4, &[fail, live, src, dst]) => {
+            (G::BsStartMatch3, &[fail, src, live, dst]) | (G::BsStartMatch4, &[fail, live, src, dst]) => {
                 // In place of a label there may be an atom that says why the match cannot fail.
                 let fail = failure(fail).unwrap_or(Label::RAISE);
-                Op::StartMatch {
-                    live: count(live)?,
-                    fail,
-                    src: self.source(src)?,
-                    dst: self.register(dst)?,
-                }
+                Op::StartMatch { live: count(live)?, fail, src: self.source(src)?, dst: self.register(dst)? }
             }
-            (
-                G::BsGetInteger2 | G::BsGetFloat2 | G::BsGetBinary2,
-                &[fail, context, live, size, unit, flags, dst],
-            ) => {
+            (G::BsGetInteger2 | G::BsGetFloat2 | G::BsGetBinary2, &[fail, context, live, size, unit, flags, dst]) => {
                 let segment = self.segment(segment_type(opcode), size, unit, flags)?;
                 self.read(label(fail)?, context, live, segment, self.register(dst)?)?
             }
@@ -46,44 +33,27 @@ impl Translator<'_> {
             }
             (G::BsSkipBits2, &[fail, context, size, unit, _]) => {
                 let size = self.size(size, unit)?;
-                Op::Skip {
-                    fail: label(fail)?,
-                    context: self.register(context)?,
-                    size: self.keep(size),
-                }
+                Op::Skip { fail: label(fail)?, context: self.register(context)?, size: self.keep(size) }
             }
             (G::BsMatchString, &[fail, context, bits, offset]) => {
                 let bits = self.string(offset, bits.unsigned()?)?;
-                Op::MatchBits {
-                    fail: label(fail)?,
-                    context: self.register(context)?,
-                    bits: self.fixed_constant(bits),
-                }
+                Op::MatchBits { fail: label(fail)?, context: self.register(context)?, bits: self.fixed_constant(bits) }
             }
-            (G::BsTestTail2, &[fail, context, bits]) => Op::TestRest {
-                unit: 0,
-                fail: label(fail)?,
-                context: self.register(context)?,
-                bits: length(bits)?,
-            },
-            (G::BsTestUnit, &[fail, context, unit]) => Op::TestRest {
-                unit: unit.unsigned()?,
-                fail: label(fail)?,
-                context: self.register(context)?,
-                bits: 0,
-            },
-            (G::BsGetTail, &[context, dst, live]) => Op::GetRest {
-                live: count(live)?,
-                context: self.register(context)?,
-                dst: self.register(dst)?,
-            },
+            (G::BsTestTail2, &[fail, context, bits]) => {
+                Op::TestRest { unit: 0, fail: label(fail)?, context: self.register(context)?, bits: length(bits)? }
+            }
+            (G::BsTestUnit, &[fail, context, unit]) => {
+                Op::TestRest { unit: unit.unsigned()?, fail: label(fail)?, context: self.register(context)?, bits: 0 }
+            }
+            (G::BsGetTail, &[context, dst, live]) => {
+                Op::GetRest { live: count(live)?, context: self.register(context)?, dst: self.register(dst)? }
+            }
             (G::BsGetPosition, &[context, dst, _]) => {
                 Op::GetPosition { context: self.register(context)?, dst: self.register(dst)? }
             }
-            (G::BsSetPosition, &[context, position]) => Op::SetPosition {
-                context: self.register(context)?,
-                position: self.source(position)?,
-            },
+            (G::BsSetPosition, &[context, position]) => {
+                Op::SetPosition { context: self.register(context)?, position: self.source(position)? }
+            }
             (G::BsMatch, &[fail, context, commands]) => {
                 return self.commands(failure(fail)?, context, commands);
             }
@@ -93,9 +63,7 @@ impl Translator<'_> {
                 self.construct(fail, Some(live), dst, construction)?
             }
             // Any bitstring can be appended to.
-            (G::BsInitWritable, _) => {
-                Op::Move { src: self.constant(self.module.heap.binary(&[])), dst: self.x(0)? }
-            }
+            (G::BsInitWritable, _) => Op::Move { src: self.constant(self.module.heap.binary(&[])), dst: self.x(0)? },
             // `Construct` works out the size, and checks it.
             (G::BsAdd | G::BsUtf8Size | G::BsUtf16Size, &[.., dst]) => {
                 Op::Move { src: self.constant(Term::small(0)), dst: self.register(dst)? }
@@ -118,19 +86,13 @@ impl Translator<'_> {
     }
 
     fn string(&self, offset: Argument, bits: usize) -> Parsed<Term> {
-        let bytes = self
-            .module
-            .strings
-            .get(offset.unsigned()?..)
-            .and_then(|rest| rest.get(..bits.div_ceil(8)));
+        let bytes = self.module.strings.get(offset.unsigned()?..).and_then(|rest| rest.get(..bits.div_ceil(8)));
         Ok(self.module.heap.bitstring(Bits::new(bytes.ok_or(BAD_OPERAND)?).slice(0, bits)))
     }
 
     fn size(&mut self, size: Argument, unit: Argument) -> Parsed<Size> {
         let (value, unit) = (self.value(size)?, unit.unsigned::<u16>()?);
-        let bits = value
-            .and_then(|count| count.decode::<u32>().ok())
-            .map(|count| u64::from(count) * u64::from(unit));
+        let bits = value.and_then(|count| count.decode::<u32>().ok()).map(|count| u64::from(count) * u64::from(unit));
         Ok(match (value, bits) {
             (Some(atom!("all")), _) => Size::All { unit },
             (_, Some(bits)) => Size::Bits(bits),
@@ -148,13 +110,7 @@ impl Translator<'_> {
         Ok(Segment { of, size, signed: has(0x04, atom!("signed")), little_endian })
     }
 
-    fn segment(
-        &mut self,
-        of: SegmentType,
-        size: Argument,
-        unit: Argument,
-        flags: Argument,
-    ) -> Parsed<Segment> {
+    fn segment(&mut self, of: SegmentType, size: Argument, unit: Argument, flags: Argument) -> Parsed<Segment> {
         let size = self.size(size, unit)?;
         self.flagged(of, size, flags)
     }
@@ -163,14 +119,7 @@ impl Translator<'_> {
         self.flagged(segment_type(opcode), Size::Bits(0), flags)
     }
 
-    fn read(
-        &mut self,
-        fail: Label,
-        context: Argument,
-        live: Argument,
-        segment: Segment,
-        dst: Operand,
-    ) -> Parsed<Op> {
+    fn read(&mut self, fail: Label, context: Argument, live: Argument, segment: Segment, dst: Operand) -> Parsed<Op> {
         let context = self.register(context)?;
         Ok(match segment {
             Segment { of: SegmentType::Utf8, .. } => Op::MatchUtf8 { fail, context, dst },
@@ -179,27 +128,14 @@ impl Translator<'_> {
                 size: Size::Bits(bits @ ..=SMALL_BITS),
                 signed: false,
                 little_endian,
-            } if !little_endian || bits <= 8 => {
-                Op::MatchSmall { bits: bits as u8, fail, context, dst }
-            }
-            _ => Op::MatchSegment {
-                live: count(live)?,
-                fail,
-                context,
-                dst,
-                segment: self.keep(segment),
-            },
+            } if !little_endian || bits <= 8 => Op::MatchSmall { bits: bits as u8, fail, context, dst },
+            _ => Op::MatchSegment { live: count(live)?, fail, context, dst, segment: self.keep(segment) },
         })
     }
 
     /// The commands of `bs_match`. The position must be where it was if one fails, and only the tests of size, which
     /// come first, and the comparisons can; so the comparisons are made ahead of all reading.
-    fn commands(
-        &mut self,
-        fail: Label,
-        context_argument: Argument,
-        commands: Argument<'static>,
-    ) -> Parsed<()> {
+    fn commands(&mut self, fail: Label, context_argument: Argument, commands: Argument<'static>) -> Parsed<()> {
         let (context, commands) = (self.register(context_argument)?, commands.elements()?);
         let (mut rest, mut reads, mut offset) = (&commands[..], Vec::new(), 0u32);
         while let [name, arguments @ ..] = rest {
@@ -211,52 +147,27 @@ impl Translator<'_> {
                     (0, rest)
                 }
                 (atom!("ensure_exactly"), &[bits, ref rest @ ..]) => {
-                    self.emit(Op::TestRest {
-                        unit: 0,
-                        fail,
-                        context,
-                        bits: offset.saturating_add(length(bits)?),
-                    })?;
+                    self.emit(Op::TestRest { unit: 0, fail, context, bits: offset.saturating_add(length(bits)?) })?;
                     (0, rest)
                 }
                 (atom!("=:="), &[_, bits, value, ref rest @ ..]) => {
-                    let (bits, value) =
-                        (bits.unsigned::<u8>()?.min(64), self.required_value(value)?.as_i128());
+                    let (bits, value) = (bits.unsigned::<u8>()?.min(64), self.required_value(value)?.as_i128());
                     let value = value.ok_or(BAD_OPERAND)? as u64;
-                    let expected = self
-                        .module
-                        .heap
-                        .bitstring_with(bits.into(), |out| out.uint(value, bits.into()));
+                    let expected = self.module.heap.bitstring_with(bits.into(), |out| out.uint(value, bits.into()));
                     let expected = self.fixed_constant(expected.map_err(|_| BAD_OPERAND)?);
                     self.emit(Op::TestBits { fail, context, offset, bits: expected })?;
-                    reads.push(Op::Skip {
-                        fail,
-                        context,
-                        size: self.keep(Size::Bits(bits.into())),
-                    });
+                    reads.push(Op::Skip { fail, context, size: self.keep(Size::Bits(bits.into())) });
                     (bits.into(), rest)
                 }
                 (atom!("skip"), &[bits, ref rest @ ..]) => {
-                    reads.push(Op::Skip {
-                        fail,
-                        context,
-                        size: self.keep(Size::Bits(length(bits)?.into())),
-                    });
+                    reads.push(Op::Skip { fail, context, size: self.keep(Size::Bits(length(bits)?.into())) });
                     (length(bits)?, rest)
                 }
-                (
-                    name @ (atom!("integer") | atom!("binary")),
-                    &[live, flags, size, unit, dst, ref rest @ ..],
-                ) => {
-                    let of = if name == atom!("integer") {
-                        SegmentType::Integer
-                    } else {
-                        SegmentType::Binary
-                    };
+                (name @ (atom!("integer") | atom!("binary")), &[live, flags, size, unit, dst, ref rest @ ..]) => {
+                    let of = if name == atom!("integer") { SegmentType::Integer } else { SegmentType::Binary };
                     let segment = self.segment(of, size, unit, flags)?;
                     let Size::Bits(bits) = segment.size else { return Err(BAD_OPERAND) };
-                    let mut read =
-                        self.read(fail, context_argument, live, segment, self.register(dst)?)?;
+                    let mut read = self.read(fail, context_argument, live, segment, self.register(dst)?)?;
                     // The context has to outlast a collection for the next read, live or not.
                     if let Op::MatchSegment { live, .. } = &mut read {
                         *live = Op::NO_COLLECTION;
@@ -265,11 +176,7 @@ impl Translator<'_> {
                     (bits.try_into().unwrap_or(u32::MAX), rest)
                 }
                 (atom!("get_tail"), &[live, _, dst, ref rest @ ..]) => {
-                    reads.push(Op::GetRest {
-                        live: count(live)?,
-                        context,
-                        dst: self.register(dst)?,
-                    });
+                    reads.push(Op::GetRest { live: count(live)?, context, dst: self.register(dst)? });
                     (0, rest)
                 }
                 _ => return Err(BAD_OPERAND),
@@ -280,28 +187,14 @@ impl Translator<'_> {
         Ok(())
     }
 
-    fn construct(
-        &mut self,
-        fail: Argument,
-        live: Option<Argument>,
-        dst: Argument,
-        what: Construction,
-    ) -> Parsed<Op> {
+    fn construct(&mut self, fail: Argument, live: Option<Argument>, dst: Argument, what: Construction) -> Parsed<Op> {
         let live = live.map_or(Ok(Op::NO_COLLECTION), count)?;
-        Ok(Op::Construct {
-            live,
-            fail: failure(fail)?,
-            dst: self.register(dst)?,
-            construction: self.keep(what),
-        })
+        Ok(Op::Construct { live, fail: failure(fail)?, dst: self.register(dst)?, construction: self.keep(what) })
     }
 
     fn string_segment(&mut self, offset: Argument, bytes: usize) -> Parsed<(Segment, Operand)> {
         let string = self.string(offset, bytes.checked_mul(8).ok_or(BAD_OPERAND)?)?;
-        Ok((
-            self.flagged(SegmentType::Binary, Size::All { unit: 1 }, Argument::Unsigned(0))?,
-            self.constant(string),
-        ))
+        Ok((self.flagged(SegmentType::Binary, Size::All { unit: 1 }, Argument::Unsigned(0))?, self.constant(string)))
     }
 
     fn construction(&mut self, arguments: &[Argument]) -> Parsed<Construction> {
@@ -338,35 +231,22 @@ impl Translator<'_> {
         let mut segments = Vec::new();
         if let Some((unit, front)) = front {
             let size = Size::All { unit: unit.unsigned()? };
-            segments.push((
-                self.flagged(SegmentType::Binary, size, Argument::Unsigned(0))?,
-                self.source(front)?,
-            ));
+            segments.push((self.flagged(SegmentType::Binary, size, Argument::Unsigned(0))?, self.source(front)?));
         }
         while let Some(put) = self.peek() {
             segments.push(match (put.opcode, &put.arguments[..]) {
-                (
-                    G::BsPutInteger | G::BsPutFloat | G::BsPutBinary,
-                    &[_, size, unit, flags, value],
-                ) => (
-                    self.segment(segment_type(put.opcode), size, unit, flags)?,
-                    self.source(value)?,
-                ),
+                (G::BsPutInteger | G::BsPutFloat | G::BsPutBinary, &[_, size, unit, flags, value]) => {
+                    (self.segment(segment_type(put.opcode), size, unit, flags)?, self.source(value)?)
+                }
                 (G::BsPutUtf8 | G::BsPutUtf16 | G::BsPutUtf32, &[_, flags, value]) => {
                     (self.utf_segment(put.opcode, flags)?, self.source(value)?)
                 }
-                (G::BsPutString, &[bytes, offset]) => {
-                    self.string_segment(offset, bytes.unsigned()?)?
-                }
+                (G::BsPutString, &[bytes, offset]) => self.string_segment(offset, bytes.unsigned()?)?,
                 _ => break,
             });
             self.code.instruction()?;
         }
-        Ok(Construction {
-            segments: segments.into(),
-            appends: front.is_some(),
-            numbers: Box::default(),
-        })
+        Ok(Construction { segments: segments.into(), appends: front.is_some(), numbers: Box::default() })
     }
 }
 

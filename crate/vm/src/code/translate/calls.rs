@@ -7,11 +7,7 @@ use crate::code::opcode::Opcode;
 use crate::code::{Callee, Op, Parsed};
 
 impl Translator<'_> {
-    pub(super) fn call_instruction(
-        &mut self,
-        opcode: Opcode,
-        arguments: &[Argument<'static>],
-    ) -> Parsed<()> {
+    pub(super) fn call_instruction(&mut self, opcode: Opcode, arguments: &[Argument<'static>]) -> Parsed<()> {
         use Opcode as G;
         match (opcode, arguments) {
             (G::Call, &[_, target]) => self.local_call(target, None),
@@ -19,12 +15,8 @@ impl Translator<'_> {
             (G::CallLast, &[_, target, frame]) => self.local_call(target, Some(count(frame)?)),
             (G::CallExt, &[_, import]) => self.external_call(self.import(import)?, None),
             (G::CallExtOnly, &[_, import]) => self.external_call(self.import(import)?, Some(0)),
-            (G::CallExtLast, &[_, import, frame]) => {
-                self.external_call(self.import(import)?, Some(count(frame)?))
-            }
-            (G::Send, _) => {
-                self.external_call(self.callees.export(atom!("erlang"), atom!("send"), 2), None)
-            }
+            (G::CallExtLast, &[_, import, frame]) => self.external_call(self.import(import)?, Some(count(frame)?)),
+            (G::Send, _) => self.external_call(self.callees.export(atom!("erlang"), atom!("send"), 2), None),
             (G::Apply, &[arity]) => self.emit(Op::Apply { arity: arity.unsigned()? }),
             (G::ApplyLast, &[arity, frame]) => {
                 self.emit(Op::TailApply { arity: arity.unsigned()?, frame: count(frame)? })
@@ -34,9 +26,7 @@ impl Translator<'_> {
                 let fun = self.source(fun)?;
                 self.fun_call(arity.unsigned()?, fun)
             }
-            (G::Bif0, &[import, dst]) => {
-                self.guard_call(Label::RAISE, Op::NO_COLLECTION, import, &[], dst)
-            }
+            (G::Bif0, &[import, dst]) => self.guard_call(Label::RAISE, Op::NO_COLLECTION, import, &[], dst),
             (G::Bif1 | G::Bif2, &[fail, import, ref sources @ .., dst]) => {
                 self.guard_call(failure(fail)?, Op::NO_COLLECTION, import, sources, dst)
             }
@@ -54,11 +44,7 @@ impl Translator<'_> {
     /// A tail call names the frame that it drops first.
     fn call(&mut self, entry: Entry, arity: usize, tail: Option<u16>) -> Parsed<()> {
         let arity = arity as u8;
-        self.emit(tail.map_or(Op::Call { arity, entry }, |frame| Op::TailCall {
-            arity,
-            frame,
-            entry,
-        }))
+        self.emit(tail.map_or(Op::Call { arity, entry }, |frame| Op::TailCall { arity, frame, entry }))
     }
 
     fn local_call(&mut self, target: Argument, tail: Option<u16>) -> Parsed<()> {
@@ -100,26 +86,16 @@ impl Translator<'_> {
         sources: &[Argument],
         dst: Argument,
     ) -> Parsed<()> {
-        let (callee, arguments, dst) =
-            (self.import(import)?, self.sources(sources)?, self.register(dst)?);
-        if callee.module != atom!("erlang")
-            || callee.bif.is_none()
-            || callee.arity != arguments.len()
-        {
+        let (callee, arguments, dst) = (self.import(import)?, self.sources(sources)?, self.register(dst)?);
+        if callee.module != atom!("erlang") || callee.bif.is_none() || callee.arity != arguments.len() {
             return Err(BAD_OPERAND);
         }
         let op = match (&arguments[..], Operator::named(callee.name.get())) {
-            (&[a, b], Some(operator)) => {
-                Op::Arithmetic { operator, live, operands: Operands { fail, a, b, dst } }
-            }
+            (&[a, b], Some(operator)) => Op::Arithmetic { operator, live, operands: Operands { fail, a, b, dst } },
             (&[a, b], ..) if callee.name.get() == atom!("element") => {
                 Op::Element { operands: Operands { fail, a, b, dst } }
             }
-            _ => Op::CallGuard {
-                fail,
-                dst,
-                call: self.keep(GuardCall { callee, arguments: arguments.into(), live }),
-            },
+            _ => Op::CallGuard { fail, dst, call: self.keep(GuardCall { callee, arguments: arguments.into(), live }) },
         };
         self.emit(op)
     }

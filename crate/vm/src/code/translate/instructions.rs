@@ -15,11 +15,7 @@ fn float_register(argument: Argument) -> Parsed<u16> {
 }
 
 impl Translator<'_> {
-    pub(super) fn instruction(
-        &mut self,
-        opcode: Opcode,
-        arguments: &[Argument<'static>],
-    ) -> Parsed<()> {
+    pub(super) fn instruction(&mut self, opcode: Opcode, arguments: &[Argument<'static>]) -> Parsed<()> {
         use Opcode as G;
         let op = match (opcode, arguments) {
             (G::Label, &[number]) => {
@@ -35,15 +31,7 @@ impl Translator<'_> {
                 self.entry = Some(self.ops.len());
                 Op::Enter { function: self.function }
             }
-            (
-                G::OnLoad
-                | G::NifStart
-                | G::Fclearerror
-                | G::Fcheckerror
-                | G::ExecutableLine
-                | G::DebugLine,
-                _,
-            ) => {
+            (G::OnLoad | G::NifStart | G::Fclearerror | G::Fcheckerror | G::ExecutableLine | G::DebugLine, _) => {
                 return Ok(());
             }
 
@@ -56,9 +44,7 @@ impl Translator<'_> {
                 self.instruction(G::TestHeap, &[words, live])?;
                 return self.allocate(count(frame)?, opcode != G::AllocateHeap);
             }
-            (G::Deallocate, &[frame]) | (G::Trim, &[frame, _]) => {
-                Op::Deallocate { frame: count(frame)? }
-            }
+            (G::Deallocate, &[frame]) | (G::Trim, &[frame, _]) => Op::Deallocate { frame: count(frame)? },
             (G::TestHeap, &[words, live]) => {
                 // Allocating checks for room anyway, so a huge count need not be believed.
                 Op::TestHeap { live: count(live)?, words: words.unsigned::<u32>()?.min(1 << 20) }
@@ -68,29 +54,15 @@ impl Translator<'_> {
             (G::Swap, &[a, b]) => Op::Swap { a: self.register(a)?, b: self.register(b)? },
             (G::Init | G::TryEnd | G::RecvMarkerReserve, &[dst]) => self.clear(self.register(dst)?),
             (G::InitYregs, &[slots]) => {
-                let slots = slots
-                    .elements()?
-                    .into_iter()
-                    .map(|slot| self.slot(slot))
-                    .collect::<Parsed<_>>()?;
+                let slots = slots.elements()?.into_iter().map(|slot| self.slot(slot)).collect::<Parsed<_>>()?;
                 self.clear_all(slots)
             }
 
-            (G::IsInteger, &[fail, value]) => {
-                Op::IsInteger { fail: label(fail)?, value: self.source(value)? }
-            }
-            (G::IsAtom, &[fail, value]) => {
-                Op::IsAtom { fail: label(fail)?, value: self.source(value)? }
-            }
-            (G::IsList, &[fail, value]) => {
-                Op::IsList { fail: label(fail)?, value: self.source(value)? }
-            }
-            (G::IsNonemptyList, &[fail, value]) => {
-                Op::IsCons { fail: label(fail)?, value: self.source(value)? }
-            }
-            (G::IsMap, &[fail, value]) => {
-                Op::IsMap { fail: label(fail)?, value: self.source(value)? }
-            }
+            (G::IsInteger, &[fail, value]) => Op::IsInteger { fail: label(fail)?, value: self.source(value)? },
+            (G::IsAtom, &[fail, value]) => Op::IsAtom { fail: label(fail)?, value: self.source(value)? },
+            (G::IsList, &[fail, value]) => Op::IsList { fail: label(fail)?, value: self.source(value)? },
+            (G::IsNonemptyList, &[fail, value]) => Op::IsCons { fail: label(fail)?, value: self.source(value)? },
+            (G::IsMap, &[fail, value]) => Op::IsMap { fail: label(fail)?, value: self.source(value)? },
             (G::IsNil, &[fail, value]) => {
                 return self.exact_test(true, label(fail)?, value, Argument::Atom(0));
             }
@@ -103,23 +75,14 @@ impl Translator<'_> {
             (G::IsBinary, &[fail, value]) => self.type_test(TypeTest::Binary, fail, value)?,
             (G::IsBitstr, &[fail, value]) => self.type_test(TypeTest::Bitstring, fail, value)?,
             (G::IsFunction, &[fail, value]) => self.type_test(TypeTest::Function, fail, value)?,
-            (G::IsFunction2, &[fail, value, arity]) => Op::IsFunOfArity {
-                fail: label(fail)?,
-                value: self.source(value)?,
-                arity: self.source(arity)?,
-            },
-            (G::IsLt, &[fail, a, b]) => {
-                Op::IsLess { fail: label(fail)?, a: self.source(a)?, b: self.source(b)? }
+            (G::IsFunction2, &[fail, value, arity]) => {
+                Op::IsFunOfArity { fail: label(fail)?, value: self.source(value)?, arity: self.source(arity)? }
             }
-            (G::IsGe, &[fail, a, b]) => {
-                Op::IsNotLess { fail: label(fail)?, a: self.source(a)?, b: self.source(b)? }
+            (G::IsLt, &[fail, a, b]) => Op::IsLess { fail: label(fail)?, a: self.source(a)?, b: self.source(b)? },
+            (G::IsGe, &[fail, a, b]) => Op::IsNotLess { fail: label(fail)?, a: self.source(a)?, b: self.source(b)? },
+            (G::IsEq | G::IsNe, &[fail, a, b]) => {
+                Op::IsEqual { expected: opcode == G::IsEq, fail: label(fail)?, a: self.source(a)?, b: self.source(b)? }
             }
-            (G::IsEq | G::IsNe, &[fail, a, b]) => Op::IsEqual {
-                expected: opcode == G::IsEq,
-                fail: label(fail)?,
-                a: self.source(a)?,
-                b: self.source(b)?,
-            },
             (G::IsEqExact | G::IsNeExact, &[fail, a, b]) => {
                 return self.exact_test(opcode == G::IsEqExact, label(fail)?, a, b);
             }
@@ -133,9 +96,7 @@ impl Translator<'_> {
             (G::Fmove | G::Fconv, &[src, dst]) => {
                 Op::FloatLoad { register: float_register(dst)?, src: self.source(src)? }
             }
-            (G::Fnegate, &[_, src, dst]) => {
-                Op::FloatNegate { src: float_register(src)?, dst: float_register(dst)? }
-            }
+            (G::Fnegate, &[_, src, dst]) => Op::FloatNegate { src: float_register(src)?, dst: float_register(dst)? },
             (G::Fadd | G::Fsub | G::Fmul | G::Fdiv, &[_, a, b, dst]) => {
                 let operator = match opcode {
                     G::Fadd => FloatOperator::Add,
@@ -151,15 +112,11 @@ impl Translator<'_> {
                 }
             }
 
-            (G::Try | G::Catch, &[slot, handler]) => {
-                Op::Try { slot: self.slot(slot)?, handler: label(handler)? }
-            }
+            (G::Try | G::Catch, &[slot, handler]) => Op::Try { slot: self.slot(slot)?, handler: label(handler)? },
             (G::TryCase, &[slot]) => Op::TryCase { slot: self.slot(slot)? },
             (G::CatchEnd, &[slot]) => Op::CatchEnd { slot: self.slot(slot)? },
             (G::BuildStacktrace, _) => Op::BuildStacktrace,
-            (G::Raise, &[trace, reason]) => {
-                Op::Reraise { trace: self.source(trace)?, reason: self.source(reason)? }
-            }
+            (G::Raise, &[trace, reason]) => Op::Reraise { trace: self.source(trace)?, reason: self.source(reason)? },
             (G::RawRaise, _) => Op::RawRaise,
             (G::Badmatch, &[value]) => self.mismatch(atom!("badmatch"), value)?,
             (G::CaseEnd, &[value]) => self.mismatch(atom!("case_clause"), value)?,
@@ -167,20 +124,14 @@ impl Translator<'_> {
             (G::Badrecord, &[value]) => self.mismatch(atom!("badrecord"), value)?,
             (G::IfEnd, _) => Op::Error { reason: self.fixed_constant(atom!("if_clause")) },
 
-            (G::LoopRec, &[empty, dst]) => {
-                Op::PeekMessage { empty: label(empty)?, dst: self.register(dst)? }
-            }
+            (G::LoopRec, &[empty, dst]) => Op::PeekMessage { empty: label(empty)?, dst: self.register(dst)? },
             (G::LoopRecEnd, &[to]) => Op::NextMessage { to: label(to)? },
             (G::RemoveMessage, _) => Op::RemoveMessage,
             (G::Wait, &[to]) => Op::Wait { to: label(to)? },
-            (G::WaitTimeout, &[to, time]) => {
-                Op::WaitTimeout { to: label(to)?, time: self.source(time)? }
-            }
+            (G::WaitTimeout, &[to, time]) => Op::WaitTimeout { to: label(to)?, time: self.source(time)? },
             (G::Timeout, _) => Op::Timeout,
             // The mailbox knows which messages are older than a reference, so it needs no markers.
-            (G::RecvMarkerUse, &[reference]) => {
-                Op::SkipOlderMessages { reference: self.source(reference)? }
-            }
+            (G::RecvMarkerUse, &[reference]) => Op::SkipOlderMessages { reference: self.source(reference)? },
             (G::RecvMarkerBind | G::RecvMarkerClear | G::RecvMark | G::RecvSet, _) => return Ok(()),
 
             _ => return self.call_instruction(opcode, arguments),
@@ -191,8 +142,7 @@ impl Translator<'_> {
     fn allocate(&mut self, frame: u16, cleared: bool) -> Parsed<()> {
         self.emit(Op::Allocate { frame })?;
         if cleared {
-            let op =
-                self.clear_all((0..usize::from(frame)).map(|index| Slot(index * WORD)).collect());
+            let op = self.clear_all((0..usize::from(frame)).map(|index| Slot(index * WORD)).collect());
             self.emit(op)?;
         }
         Ok(())
@@ -216,11 +166,7 @@ impl Translator<'_> {
     fn exact_test(&mut self, expected: bool, fail: Label, a: Argument, b: Argument) -> Parsed<()> {
         let (a, b) = if self.value(b)?.is_some() { (a, b) } else { (b, a) };
         let value = self.source(a)?;
-        let op = match self
-            .value(b)?
-            .filter(|constant| constant.is_immediate())
-            .map(|term| self.fixed_constant(term))
-        {
+        let op = match self.value(b)?.filter(|constant| constant.is_immediate()).map(|term| self.fixed_constant(term)) {
             Some(constant) if expected => Op::IsSame { fail, value, constant },
             Some(constant) => Op::IsNotSame { fail, value, constant },
             None => Op::IsExactlyEqual { expected, fail, a: value, b: self.source(b)? },

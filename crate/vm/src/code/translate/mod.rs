@@ -38,11 +38,7 @@ struct Translator<'a> {
     tables: Vec<Box<dyn Any>>,
 }
 
-pub fn function(
-    function: &'static Function,
-    callees: &Callees,
-    registers: &Registers,
-) -> Parsed<Body> {
+pub fn function(function: &'static Function, callees: &Callees, registers: &Registers) -> Parsed<Body> {
     let module = function.module();
     let code = module.code.get(function.code.clone()).ok_or(BAD_LABEL)?;
     let mut translator = Translator {
@@ -83,9 +79,8 @@ impl Translator<'_> {
         }
         for (index, mut table) in self.choices {
             table.iter_mut().try_for_each(|(_, label)| resolve(&self.labels, index, label))?;
-            if let Op::Select { choices, .. }
-            | Op::SelectBoxed { choices, .. }
-            | Op::SelectArity { choices, .. } = &mut self.ops[index]
+            if let Op::Select { choices, .. } | Op::SelectBoxed { choices, .. } | Op::SelectArity { choices, .. } =
+                &mut self.ops[index]
             {
                 *choices = keep(&mut self.tables, table);
             }
@@ -114,9 +109,7 @@ impl Translator<'_> {
 
     /// Takes the next instruction if it has this opcode.
     fn accept(&mut self, opcode: Opcode) -> Option<Instruction<'static>> {
-        (self.code.0.first() == Some(&(opcode as u8)))
-            .then(|| self.code.instruction().ok())
-            .flatten()
+        (self.code.0.first() == Some(&(opcode as u8))).then(|| self.code.instruction().ok()).flatten()
     }
 
     fn x(&self, index: usize) -> Parsed<Operand> {
@@ -187,13 +180,10 @@ fn failure(argument: Argument) -> Parsed<Label> {
 }
 
 fn label(argument: Argument) -> Parsed<Label> {
-    failure(argument)
-        .and_then(|label| if label == Label::RAISE { Err(BAD_LABEL) } else { Ok(label) })
+    failure(argument).and_then(|label| if label == Label::RAISE { Err(BAD_LABEL) } else { Ok(label) })
 }
 
 /// A number of registers: live ones, or those of a frame.
 fn count(argument: Argument) -> Parsed<u16> {
-    argument.unsigned().and_then(|count| {
-        if usize::from(count) <= REGISTERS { Ok(count) } else { Err(BAD_OPERAND) }
-    })
+    argument.unsigned().and_then(|count| if usize::from(count) <= REGISTERS { Ok(count) } else { Err(BAD_OPERAND) })
 }

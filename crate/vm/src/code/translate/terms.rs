@@ -17,35 +17,21 @@ fn pairs(list: Argument) -> Parsed<Vec<[Argument; 2]>> {
 }
 
 fn arity(argument: Argument) -> Parsed<u32> {
-    argument
-        .unsigned()
-        .and_then(|arity| if arity as usize <= TUPLE_ARITY { Ok(arity) } else { Err(BAD_OPERAND) })
+    argument.unsigned().and_then(|arity| if arity as usize <= TUPLE_ARITY { Ok(arity) } else { Err(BAD_OPERAND) })
 }
 
 impl Translator<'_> {
-    pub(super) fn term_instruction(
-        &mut self,
-        opcode: Opcode,
-        arguments: &[Argument<'static>],
-    ) -> Parsed<()> {
+    pub(super) fn term_instruction(&mut self, opcode: Opcode, arguments: &[Argument<'static>]) -> Parsed<()> {
         use Opcode as G;
         let op = match (opcode, arguments) {
-            (G::GetList, &[list, head, tail]) => Op::GetList {
-                list: self.source(list)?,
-                head: self.register(head)?,
-                tail: self.register(tail)?,
-            },
-            (G::GetHd, &[list, dst]) => {
-                Op::GetHead { list: self.source(list)?, dst: self.register(dst)? }
+            (G::GetList, &[list, head, tail]) => {
+                Op::GetList { list: self.source(list)?, head: self.register(head)?, tail: self.register(tail)? }
             }
-            (G::GetTl, &[list, dst]) => {
-                Op::GetTail { list: self.source(list)?, dst: self.register(dst)? }
+            (G::GetHd, &[list, dst]) => Op::GetHead { list: self.source(list)?, dst: self.register(dst)? },
+            (G::GetTl, &[list, dst]) => Op::GetTail { list: self.source(list)?, dst: self.register(dst)? },
+            (G::PutList, &[head, tail, dst]) => {
+                Op::PutList { head: self.source(head)?, tail: self.source(tail)?, dst: self.register(dst)? }
             }
-            (G::PutList, &[head, tail, dst]) => Op::PutList {
-                head: self.source(head)?,
-                tail: self.source(tail)?,
-                dst: self.register(dst)?,
-            },
 
             (G::IsTuple, &[fail, value]) => {
                 // The tests of arity check for a tuple themselves.
@@ -59,61 +45,36 @@ impl Translator<'_> {
                 }
                 Op::IsTuple { fail: label(fail)?, value: self.source(value)? }
             }
-            (G::TestArity, &[fail, value, size]) => Op::IsTupleOfArity {
-                fail: label(fail)?,
-                value: self.source(value)?,
-                arity: arity(size)?,
-            },
+            (G::TestArity, &[fail, value, size]) => {
+                Op::IsTupleOfArity { fail: label(fail)?, value: self.source(value)?, arity: arity(size)? }
+            }
             (G::IsTaggedTuple, &[fail, value, size @ Argument::Unsigned(1..), name]) => {
                 let name = self.fixed_constant(self.required_value(name)?);
-                Op::IsRecord {
-                    fail: label(fail)?,
-                    value: self.source(value)?,
-                    arity: arity(size)?,
-                    name,
-                }
+                Op::IsRecord { fail: label(fail)?, value: self.source(value)?, arity: arity(size)?, name }
             }
-            (G::GetTupleElement, &[tuple, index, dst]) => Op::GetElement {
-                tuple: self.source(tuple)?,
-                index: arity(index)?,
-                dst: self.register(dst)?,
-            },
-            (G::SetTupleElement, &[value, tuple, index]) => Op::SetElement {
-                tuple: self.register(tuple)?,
-                index: arity(index)?,
-                value: self.source(value)?,
-            },
+            (G::GetTupleElement, &[tuple, index, dst]) => {
+                Op::GetElement { tuple: self.source(tuple)?, index: arity(index)?, dst: self.register(dst)? }
+            }
+            (G::SetTupleElement, &[value, tuple, index]) => {
+                Op::SetElement { tuple: self.register(tuple)?, index: arity(index)?, value: self.source(value)? }
+            }
             (G::PutTuple2, &[dst, elements]) => self.put_tuple(dst, &elements.elements()?)?,
             (G::PutTuple, &[_, dst]) => {
-                let elements: Vec<_> = std::iter::from_fn(|| self.accept(G::Put))
-                    .map(|put| put.arguments[0])
-                    .collect();
+                let elements: Vec<_> = std::iter::from_fn(|| self.accept(G::Put)).map(|put| put.arguments[0]).collect();
                 self.put_tuple(dst, &elements)?
             }
             (G::UpdateRecord, &[_, _, tuple, dst, changes]) => {
                 let change = |[index, value]: [Argument; 2]| {
                     Ok((arity(index)?.checked_sub(1).ok_or(BAD_OPERAND)?, self.source(value)?))
                 };
-                let changes: Vec<_> =
-                    pairs(changes)?.into_iter().map(change).collect::<Parsed<_>>()?;
-                Op::UpdateRecord {
-                    tuple: self.source(tuple)?,
-                    dst: self.register(dst)?,
-                    changes: self.keep(changes),
-                }
+                let changes: Vec<_> = pairs(changes)?.into_iter().map(change).collect::<Parsed<_>>()?;
+                Op::UpdateRecord { tuple: self.source(tuple)?, dst: self.register(dst)?, changes: self.keep(changes) }
             }
 
-            (G::MakeFun3, &[index, dst, environment]) => {
-                self.make_fun(index, dst, &environment.elements()?)?
-            }
+            (G::MakeFun3, &[index, dst, environment]) => self.make_fun(index, dst, &environment.elements()?)?,
             (G::MakeFun2, &[index]) => {
-                let free =
-                    self.module.lambda(index.unsigned()?)?.lambda.map_or(0, |lambda| lambda.free);
-                self.make_fun(
-                    index,
-                    Argument::X(0),
-                    &(0..free).map(Argument::X).collect::<Vec<_>>(),
-                )?
+                let free = self.module.lambda(index.unsigned()?)?.lambda.map_or(0, |lambda| lambda.free);
+                self.make_fun(index, Argument::X(0), &(0..free).map(Argument::X).collect::<Vec<_>>())?
             }
 
             (G::SelectVal, &[value, fail, choices]) => {
@@ -126,30 +87,22 @@ impl Translator<'_> {
                 }
             }
             (G::SelectTupleArity, &[value, fail, choices]) => {
-                self.choose(choices, |_, size| {
-                    Ok(Header::new(Kind::Tuple, arity(size)? as usize).word())
-                })?;
+                self.choose(choices, |_, size| Ok(Header::new(Kind::Tuple, arity(size)? as usize).word()))?;
                 Op::SelectArity { fail: label(fail)?, value: self.source(value)?, choices: &[] }
             }
 
             (G::HasMapFields, &[fail, map, keys]) => {
-                let entries = self
-                    .sources(&keys.elements()?)?
-                    .into_iter()
-                    .map(|key| (key, self.discard()))
-                    .collect();
+                let entries = self.sources(&keys.elements()?)?.into_iter().map(|key| (key, self.discard())).collect();
                 self.get_map_elements(fail, map, entries)?
             }
             (G::GetMapElements, &[fail, map, entries]) => {
-                let entry =
-                    |[key, dst]: [Argument; 2]| Ok((self.source(key)?, self.register(dst)?));
+                let entry = |[key, dst]: [Argument; 2]| Ok((self.source(key)?, self.register(dst)?));
                 let entries = pairs(entries)?.into_iter().map(entry).collect::<Parsed<_>>()?;
                 self.get_map_elements(fail, map, entries)?
             }
             (G::PutMapAssoc | G::PutMapExact, &[fail, map, dst, live, entries]) => {
                 let update = self.map_update(opcode == G::PutMapExact, map, pairs(entries)?)?;
-                let (map, dst, update) =
-                    (self.source(map)?, self.register(dst)?, self.keep(update));
+                let (map, dst, update) = (self.source(map)?, self.register(dst)?, self.keep(update));
                 Op::PutMap { live: count(live)?, fail: failure(fail)?, map, dst, update }
             }
             _ => return self.bit_syntax_instruction(opcode, arguments),
@@ -175,56 +128,31 @@ impl Translator<'_> {
     }
 
     /// Notes the choices of the selection that is emitted next, and tells whether all are immediates.
-    fn choose(
-        &mut self,
-        choices: Argument,
-        value_of: fn(&Self, Argument) -> Parsed<Term>,
-    ) -> Parsed<bool> {
+    fn choose(&mut self, choices: Argument, value_of: fn(&Self, Argument) -> Parsed<Term>) -> Parsed<bool> {
         let choice = |[value, to]: [Argument; 2]| Ok((value_of(self, value)?, label(to)?));
-        let mut choices: Vec<(Term, Label)> =
-            pairs(choices)?.into_iter().map(choice).collect::<Parsed<_>>()?;
+        let mut choices: Vec<(Term, Label)> = pairs(choices)?.into_iter().map(choice).collect::<Parsed<_>>()?;
         choices.order_by_key(|choice| choice.0.word());
         let immediate = choices.iter().all(|choice| choice.0.is_immediate());
         self.choices.push((self.ops.len(), choices));
         Ok(immediate)
     }
 
-    fn get_map_elements(
-        &mut self,
-        fail: Argument,
-        map: Argument,
-        entries: Vec<(Operand, Operand)>,
-    ) -> Parsed<Op> {
-        Ok(Op::GetMapElements {
-            fail: label(fail)?,
-            map: self.source(map)?,
-            entries: self.keep(entries),
-        })
+    fn get_map_elements(&mut self, fail: Argument, map: Argument, entries: Vec<(Operand, Operand)>) -> Parsed<Op> {
+        Ok(Op::GetMapElements { fail: label(fail)?, map: self.source(map)?, entries: self.keep(entries) })
     }
 
-    fn map_update(
-        &mut self,
-        exact: bool,
-        map: Argument,
-        entries: Vec<[Argument; 2]>,
-    ) -> Parsed<MapUpdate> {
+    fn map_update(&mut self, exact: bool, map: Argument, entries: Vec<[Argument; 2]>) -> Parsed<MapUpdate> {
         let mut resolved = Vec::new();
         for [key, value] in entries {
             resolved.push((self.value(key)?, (self.source(key)?, self.source(value)?)));
         }
-        let is_new =
-            !exact && self.value(map)?.and_then(Term::as_map).is_some_and(|map| map.is_empty());
+        let is_new = !exact && self.value(map)?.and_then(Term::as_map).is_some_and(|map| map.is_empty());
         let mut keys = None;
-        if is_new
-            && resolved.len() <= FLAT_MAP_KEYS
-            && resolved.iter().all(|entry| entry.0.is_some())
-        {
+        if is_new && resolved.len() <= FLAT_MAP_KEYS && resolved.iter().all(|entry| entry.0.is_some()) {
             let key = |entry: &(Option<Term>, _)| entry.0.unwrap_or(Term::NIL);
             resolved.order_by(|a, b| key(a).compare_exact(key(b)));
             let sorted: Vec<_> = resolved.iter().map(key).collect();
-            keys = sorted
-                .is_sorted_by(|a, b| a.compare_exact(*b).is_lt())
-                .then(|| self.module.heap.tuple(&sorted));
+            keys = sorted.is_sorted_by(|a, b| a.compare_exact(*b).is_lt()).then(|| self.module.heap.tuple(&sorted));
         }
         Ok(MapUpdate { exact, entries: resolved.into_iter().map(|entry| entry.1).collect(), keys })
     }

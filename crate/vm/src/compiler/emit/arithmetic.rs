@@ -16,8 +16,7 @@ impl Emitter<'_> {
         match op {
             Op::Arithmetic { operator, operands, .. } => self.arithmetic(operator, operands),
             Op::FloatLoad { register, src } => {
-                let (value, register, room) =
-                    (self.value(src, A), self.float_register(register), self.room);
+                let (value, register, room) = (self.value(src, A), self.float_register(register), self.room);
                 self.fast_or_step(Label::RAISE, |e, slow| {
                     e.block(|e, loaded| {
                         e.block(|e, not_float| {
@@ -39,8 +38,7 @@ impl Emitter<'_> {
                 self.room = room;
             }
             Op::FloatStore { register, dst } => {
-                let (header, register) =
-                    (Header::new(Kind::Float, 1).word().word(), self.float_register(register));
+                let (header, register) = (Header::new(Kind::Float, 1).word().word(), self.float_register(register));
                 self.allocate(2);
                 self.code().local_get(POINTER).i64_const(header as i64).i64_store(at(0));
                 self.code().local_get(POINTER).i32_const(0).i64_load(register).i64_store(at(WORD));
@@ -124,13 +122,7 @@ impl Emitter<'_> {
             Operator::Multiply => {
                 // The operands' sign bits beyond the first have to make up for the width of the product.
                 for factor in [a, b] {
-                    self.push(factor)
-                        .push(factor)
-                        .code()
-                        .i64_const(63)
-                        .i64_shr_s()
-                        .i64_xor()
-                        .i64_clz();
+                    self.push(factor).push(factor).code().i64_const(63).i64_shr_s().i64_xor().i64_clz();
                 }
                 self.code().i64_add().i64_const(66 - TAG_BITS).i64_lt_u();
                 self.rarely().branch_if(slow);
@@ -152,12 +144,7 @@ impl Emitter<'_> {
                 self.push(b).code().i64_const(64 << TAG_BITS).i64_ge_u();
                 self.rarely().branch_if(slow);
                 if operator == Operator::ShiftRight {
-                    self.push(a)
-                        .untagged(b)
-                        .code()
-                        .i64_shr_s()
-                        .i64_const(!tag::MASK as i64)
-                        .i64_and();
+                    self.push(a).untagged(b).code().i64_shr_s().i64_const(!tag::MASK as i64).i64_and();
                 } else {
                     self.push(a).untagged(b).code().i64_shl().local_set(RESULT);
                     self.push(result).untagged(b).code().i64_shr_s();

@@ -20,11 +20,7 @@ impl Emitter<'_> {
                 self.fast_or_step(fail, |e, slow| {
                     e.block(|e, started| {
                         e.block(|e, not_context| {
-                            e.require_kind(
-                                value,
-                                Kind::MatchContext..=Kind::MatchContext,
-                                not_context,
-                            );
+                            e.require_kind(value, Kind::MatchContext..=Kind::MatchContext, not_context);
                             e.set_to(dst, value);
                             e.branch(started);
                         });
@@ -33,9 +29,7 @@ impl Emitter<'_> {
                 });
             }
             Op::MatchSmall { bits: 8, fail, context, dst } => {
-                self.take_byte(context, dst, u8::MAX, self.label(fail), |e| {
-                    e.int(8).call(Import::TakeSmall)
-                });
+                self.take_byte(context, dst, u8::MAX, self.label(fail), |e| e.int(8).call(Import::TakeSmall));
             }
             Op::MatchUtf8 { fail, context, dst } => {
                 self.take_byte(context, dst, 0x7F, self.label(fail), |e| e.call(Import::TakeUtf8));
@@ -50,10 +44,7 @@ impl Emitter<'_> {
             }
             Op::TestRest { unit, fail, context, bits } => {
                 let (context, fail) = (self.value(context, A), self.label(fail));
-                self.push_distance(context, POSITION, END)
-                    .code()
-                    .local_tee(POINTER)
-                    .i32_const(bits as i32);
+                self.push_distance(context, POSITION, END).code().local_tee(POINTER).i32_const(bits as i32);
                 if unit == 0 {
                     self.code().i32_ne();
                 } else {
@@ -69,12 +60,7 @@ impl Emitter<'_> {
             Op::SetPosition { context, position } => {
                 let context = self.value(context, A);
                 self.narrow(context).narrow(context).code().i64_load(field(START));
-                self.get(position)
-                    .word(tag::BITS.into())
-                    .code()
-                    .i64_shr_u()
-                    .i64_add()
-                    .i64_store(field(POSITION));
+                self.get(position).word(tag::BITS.into()).code().i64_shr_u().i64_add().i64_store(field(POSITION));
             }
             _ => return false,
         }
@@ -113,29 +99,12 @@ impl Emitter<'_> {
         self.branch_if(fail);
         self.block(|e, taken| {
             e.block(|e, other| {
-                e.narrow(context)
-                    .code()
-                    .i64_load(field(POSITION))
-                    .local_tee(B)
-                    .i32_wrap_i64()
-                    .i32_const(7)
-                    .i32_and();
+                e.narrow(context).code().i64_load(field(POSITION)).local_tee(B).i32_wrap_i64().i32_const(7).i32_and();
                 e.rarely().branch_if(other);
-                e.code()
-                    .local_get(B)
-                    .i64_const(3)
-                    .i64_shr_u()
-                    .i32_wrap_i64()
-                    .i64_load8_u(at(0))
-                    .local_tee(RESULT);
+                e.code().local_get(B).i64_const(3).i64_shr_u().i32_wrap_i64().i64_load8_u(at(0)).local_tee(RESULT);
                 e.word(most.into()).code().i64_gt_u();
                 e.branch_if(other);
-                e.narrow(context)
-                    .code()
-                    .local_get(B)
-                    .i64_const(8)
-                    .i64_add()
-                    .i64_store(field(POSITION));
+                e.narrow(context).code().local_get(B).i64_const(8).i64_add().i64_store(field(POSITION));
                 e.code().local_get(RESULT).i64_const(tag::BITS.into()).i64_shl().local_set(RESULT);
                 e.branch(taken);
             });

@@ -1,9 +1,6 @@
 //! Calls, returns and frames. A tail call names the frame that it drops first.
 
-use super::{
-    A, Emitter, HELD_REGISTERS, OTHER_POINTER, POINTER, Routine, SP, STACK_LIMIT, Target, address,
-    at, field,
-};
+use super::{A, Emitter, HELD_REGISTERS, OTHER_POINTER, POINTER, Routine, SP, STACK_LIMIT, Target, address, at, field};
 use crate::code::op::{Entry, Label, Operand};
 use crate::code::{Callee, Op, Pc};
 use crate::compiler::assemble::FIRST_REGION;
@@ -16,13 +13,7 @@ impl Emitter<'_> {
     /// Every loop passes the start of a function, so that is where compiled code counts and can be preempted.
     pub(super) fn spend_reduction(&mut self, arity: usize) {
         let reductions = at(address(&self.vm.reductions));
-        self.code()
-            .i32_const(0)
-            .i32_const(0)
-            .i32_load(reductions)
-            .i32_const(1)
-            .i32_sub()
-            .local_tee(POINTER);
+        self.code().i32_const(0).i32_const(0).i32_load(reductions).i32_const(1).i32_sub().local_tee(POINTER);
         self.code().i32_store(reductions).local_get(POINTER).i32_const(0).i32_le_s();
         self.rarely().when(|e| {
             let pc = e.pc;
@@ -66,9 +57,7 @@ impl Emitter<'_> {
     /// Goes to the instruction at `POINTER`, in whichever tier it is.
     pub(super) fn dispatch(&mut self) {
         self.code().local_get(POINTER).i32_load8_u(at(0));
-        self.rarely().when(|e| {
-            _ = e.push_state().code().local_get(POINTER).return_call(Routine::Leave.index())
-        });
+        self.rarely().when(|e| _ = e.push_state().code().local_get(POINTER).return_call(Routine::Leave.index()));
         self.push_state().code().local_get(POINTER).i32_load(at(Op::COMPILED_ENTRY_OFFSET));
         self.code().return_call_indirect(0, FIRST_REGION);
     }
@@ -88,11 +77,7 @@ impl Emitter<'_> {
         let fun = self.copy(fun, A);
         self.block(|e, bad| {
             e.require_kind(fun, Kind::Fun..=Kind::Fun, bad);
-            e.narrow(fun)
-                .code()
-                .i32_load(field(0))
-                .local_tee(POINTER)
-                .i32_load(at(offset_of!(Callee, arity)));
+            e.narrow(fun).code().i32_load(field(0)).local_tee(POINTER).i32_load(at(offset_of!(Callee, arity)));
             e.int(arity).code().i32_ne();
             e.rarely().branch_if(bad);
             e.push_size(fun).code().local_set(OTHER_POINTER);
@@ -105,19 +90,13 @@ impl Emitter<'_> {
                 let in_line = HELD_REGISTERS.saturating_sub(arity) + 2;
                 for index in 0..in_line {
                     has_more(e, index);
-                    e.set(e.x(arity + index), |e| {
-                        _ = e.narrow(fun).code().i64_load(field(1 + index))
-                    });
+                    e.set(e.x(arity + index), |e| _ = e.narrow(fun).code().i64_load(field(1 + index)));
                 }
                 has_more(e, in_line);
                 e.push_vm().push(fun).int(arity).call(Import::OpenFun).code().drop();
             });
             e.prepare_call(tail);
-            e.narrow(fun)
-                .code()
-                .i32_load(field(0))
-                .i32_load(at(offset_of!(Callee, entry)))
-                .local_set(POINTER);
+            e.narrow(fun).code().i32_load(field(0)).i32_load(at(offset_of!(Callee, entry))).local_set(POINTER);
             e.branch(Target::Dispatch);
         });
         self.step_out();
@@ -125,13 +104,7 @@ impl Emitter<'_> {
 
     pub(super) fn apply(&mut self, arity: usize, tail: Option<u16>) {
         let (module, name) = (self.x(arity), self.x(arity + 1));
-        self.push_vm()
-            .get(module)
-            .get(name)
-            .int(arity)
-            .call(Import::FindExport)
-            .code()
-            .local_tee(POINTER);
+        self.push_vm().get(module).get(name).int(arity).call(Import::FindExport).code().local_tee(POINTER);
         self.expect(true).when(|e| {
             e.prepare_call(tail);
             e.branch(Target::Dispatch);

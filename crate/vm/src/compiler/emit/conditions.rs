@@ -39,12 +39,8 @@ impl Emitter<'_> {
             Op::IsLess { fail, a, b } => (Test::Less, true, fail, a, Some(b)),
             Op::IsNotLess { fail, a, b } => (Test::Less, false, fail, a, Some(b)),
             Op::IsEqual { expected, fail, a, b } => (Test::Equal, expected, fail, a, Some(b)),
-            Op::IsExactlyEqual { expected, fail, a, b } => {
-                (Test::ExactlyEqual, expected, fail, a, Some(b))
-            }
-            Op::IsSame { fail, value, constant } => {
-                (Test::ExactlyEqual, true, fail, value, Some(Operand(constant.0)))
-            }
+            Op::IsExactlyEqual { expected, fail, a, b } => (Test::ExactlyEqual, expected, fail, a, Some(b)),
+            Op::IsSame { fail, value, constant } => (Test::ExactlyEqual, true, fail, value, Some(Operand(constant.0))),
             Op::IsNotSame { fail, value, constant } => {
                 (Test::ExactlyEqual, false, fail, value, Some(Operand(constant.0)))
             }
@@ -56,9 +52,7 @@ impl Emitter<'_> {
 
     fn shape_instruction(&mut self, op: Op) -> bool {
         match op {
-            Op::IsTupleOfArity { fail, value, arity } => {
-                _ = self.require_arity(value, arity, self.label(fail))
-            }
+            Op::IsTupleOfArity { fail, value, arity } => _ = self.require_arity(value, arity, self.label(fail)),
             Op::IsRecord { fail, value, arity, name } => {
                 let tuple = self.require_arity(value, arity, self.label(fail));
                 self.narrow(tuple).code().i64_load(field(0));
@@ -105,14 +99,7 @@ impl Emitter<'_> {
         self.branch(self.label(fail));
     }
 
-    pub(super) fn require(
-        &mut self,
-        test: Test,
-        expected: bool,
-        a: Operand,
-        b: Option<Operand>,
-        fail: Target,
-    ) {
+    pub(super) fn require(&mut self, test: Test, expected: bool, a: Operand, b: Option<Operand>, fail: Target) {
         let a = self.value(a, A);
         let b = b.map_or(a, |b| self.value(b, B));
         if expected {
@@ -129,12 +116,7 @@ impl Emitter<'_> {
         let is_non_number = |value: Value| is_immediate(value) && value.small().is_none();
         match test {
             Test::Atom => {
-                self.narrow(a)
-                    .int(tag::MASK as usize)
-                    .code()
-                    .i32_and()
-                    .i32_const(tag::ATOM as i32)
-                    .i32_ne();
+                self.narrow(a).int(tag::MASK as usize).code().i32_and().i32_const(tag::ATOM as i32).i32_ne();
                 self.branch_if(fail);
             }
             Test::Cons => self.require_bit(a, tag::LIST, fail),
@@ -144,25 +126,21 @@ impl Emitter<'_> {
             }
             Test::Tuple => self.require_kind(a, Kind::Tuple..=Kind::Tuple, fail),
             Test::Map => self.require_kind(a, Kind::FlatMap..=Kind::TrieMap, fail),
-            Test::Integer => self
-                .not_small(&[a])
-                .when(|e| e.require_kind(a, Kind::PositiveBig..=Kind::NegativeBig, fail)),
-            Test::Type(TypeTest::Number) => self
-                .not_small(&[a])
-                .when(|e| e.require_kind(a, Kind::Float..=Kind::NegativeBig, fail)),
+            Test::Integer => {
+                self.not_small(&[a]).when(|e| e.require_kind(a, Kind::PositiveBig..=Kind::NegativeBig, fail))
+            }
+            Test::Type(TypeTest::Number) => {
+                self.not_small(&[a]).when(|e| e.require_kind(a, Kind::Float..=Kind::NegativeBig, fail))
+            }
             Test::Type(TypeTest::Float) => self.require_kind(a, Kind::Float..=Kind::Float, fail),
             Test::Type(TypeTest::Function) => self.require_kind(a, Kind::Fun..=Kind::Fun, fail),
-            Test::Type(TypeTest::Bitstring) => {
-                self.require_kind(a, Kind::Slice..=Kind::HeapBits, fail)
-            }
+            Test::Type(TypeTest::Bitstring) => self.require_kind(a, Kind::Slice..=Kind::HeapBits, fail),
             Test::Type(TypeTest::Binary) => {
                 self.push_bit_size(a, fail);
                 self.int(7).code().i32_and();
                 self.branch_if(fail);
             }
-            Test::Type(test) => {
-                self.int(test as usize).push(a).call(Import::HasType).not().branch_if(fail)
-            }
+            Test::Type(test) => self.int(test as usize).push(a).call(Import::HasType).not().branch_if(fail),
             Test::Less => self.block(|e, passed| {
                 e.not_small(&[a, b]).rarely().when(|e| {
                     e.push(a).push(b).call(Import::Compare).int(0).code().i32_lt_s();
@@ -172,9 +150,7 @@ impl Emitter<'_> {
                 e.push(a).push(b).code().i64_ge_s();
                 e.branch_if(fail);
             }),
-            Test::ExactlyEqual if is_immediate(a) || is_immediate(b) => {
-                self.require_same(a, b, fail)
-            }
+            Test::ExactlyEqual if is_immediate(a) || is_immediate(b) => self.require_same(a, b, fail),
             Test::Equal if is_non_number(a) || is_non_number(b) => self.require_same(a, b, fail),
             Test::ExactlyEqual | Test::Equal => {
                 self.push(a).push(b).code().i64_ne();
@@ -228,14 +204,8 @@ impl Emitter<'_> {
     }
 
     /// A header's low byte is its kind and its tag.
-    pub(super) fn require_header_kind(
-        &mut self,
-        boxed: Value,
-        kinds: RangeInclusive<Kind>,
-        fail: Target,
-    ) {
-        let [first, last] =
-            [kinds.start(), kinds.end()].map(|&kind| Header::new(kind, 0).word().word() as i32);
+    pub(super) fn require_header_kind(&mut self, boxed: Value, kinds: RangeInclusive<Kind>, fail: Target) {
+        let [first, last] = [kinds.start(), kinds.end()].map(|&kind| Header::new(kind, 0).word().word() as i32);
         self.push_object(boxed).code().i32_load8_u(at(0)).i32_const(first);
         if first == last {
             self.code().i32_ne();

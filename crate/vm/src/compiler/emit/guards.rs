@@ -28,16 +28,10 @@ fn as_test(name: Term, arity: usize) -> Option<(Test, bool, bool)> {
 }
 
 impl Emitter<'_> {
-    pub(super) fn call_guard(
-        &mut self,
-        fail: Label,
-        dst: Operand,
-        GuardCall { callee, arguments, .. }: &GuardCall,
-    ) {
+    pub(super) fn call_guard(&mut self, fail: Label, dst: Operand, GuardCall { callee, arguments, .. }: &GuardCall) {
         let name = callee.name.get();
         if let Some((test, expected, swapped)) = as_test(name, arguments.len()) {
-            let (a, b) =
-                (arguments[usize::from(swapped)], arguments.get(usize::from(!swapped)).copied());
+            let (a, b) = (arguments[usize::from(swapped)], arguments.get(usize::from(!swapped)).copied());
             self.word(atom!("false").word()).code().local_set(RESULT);
             self.block(|e, failed| {
                 e.require(test, expected, a, b, failed);
@@ -68,9 +62,7 @@ impl Emitter<'_> {
         match name {
             atom!("hd") | atom!("tl") => {
                 self.require_bit(value, tag::LIST, slow);
-                self.set(dst, |e| {
-                    if name == atom!("hd") { e.push_head(value) } else { e.push_tail(value) }
-                });
+                self.set(dst, |e| if name == atom!("hd") { e.push_head(value) } else { e.push_tail(value) });
             }
             atom!("tuple_size") => {
                 self.require_kind(value, Kind::Tuple..=Kind::Tuple, slow);

@@ -132,16 +132,7 @@ pub struct Emitter<'a> {
 
 impl<'a> Emitter<'a> {
     fn new(batch: &'a Batch, body: Function) -> Emitter<'a> {
-        Emitter {
-            batch,
-            vm: batch.vm,
-            body,
-            hints: Vec::new(),
-            blocks: Vec::new(),
-            index: 0,
-            pc: 0,
-            room: 0,
-        }
+        Emitter { batch, vm: batch.vm, body, hints: Vec::new(), blocks: Vec::new(), index: 0, pc: 0, room: 0 }
     }
 
     pub fn finish(mut self) -> (Function, Vec<BranchHint>) {
@@ -281,10 +272,8 @@ impl<'a> Emitter<'a> {
 
     /// Tells the engine which way the next branch usually goes, so that it keeps spills out of the common path.
     fn expect(&mut self, taken: bool) -> &mut Self {
-        self.hints.push(BranchHint {
-            branch_func_offset: self.body.byte_len() as u32,
-            branch_hint_value: taken.into(),
-        });
+        self.hints
+            .push(BranchHint { branch_func_offset: self.body.byte_len() as u32, branch_hint_value: taken.into() });
         self
     }
 
@@ -298,11 +287,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn depth(&self, target: Target) -> u32 {
-        self.blocks
-            .iter()
-            .rev()
-            .position(|&open| open == target)
-            .expect("a branch stays within its blocks") as u32
+        self.blocks.iter().rev().position(|&open| open == target).expect("a branch stays within its blocks") as u32
     }
 
     fn branch(&mut self, target: Target) {

@@ -16,20 +16,14 @@ use wasm_encoder::{BlockType, Function};
 
 impl<'a> Emitter<'a> {
     /// Takes the hints that it needs off the front of `hints`.
-    pub fn region(
-        batch: &'a Batch,
-        regions: &Regions,
-        region: usize,
-        hints: &mut &[Cell<u32>],
-    ) -> Emitter<'a> {
+    pub fn region(batch: &'a Batch, regions: &Regions, region: usize, hints: &mut &[Cell<u32>]) -> Emitter<'a> {
         let mut e = Emitter::new(batch, Function::new(LOCALS));
         let members = &regions.members[region];
         let is_inside = |index: &usize| members[1..].binary_search(index).is_ok();
         let jumps = members.iter().flat_map(|&index| targets(regions.ops[index], index));
         let (labels, mut exits): (BTreeSet<_>, BTreeSet<_>) = jumps.partition(is_inside);
-        let runs_out = |index: usize| {
-            (falls_through(regions.ops[index]) && !is_inside(&(index + 1))).then_some(index + 1)
-        };
+        let runs_out =
+            |index: usize| (falls_through(regions.ops[index]) && !is_inside(&(index + 1))).then_some(index + 1);
         exits.extend(members.iter().copied().filter_map(runs_out));
 
         e.open(Target::Dispatch);
@@ -46,18 +40,13 @@ impl<'a> Emitter<'a> {
             }
             (e.index, e.pc) = (index, Pc::of(&regions.body.ops[index]).address());
             match regions.ops[index] {
-                Op::TailCall { frame, entry, .. }
-                    if own_entry.is_some_and(|own| std::ptr::eq(own, entry)) =>
-                {
+                Op::TailCall { frame, entry, .. } if own_entry.is_some_and(|own| std::ptr::eq(own, entry)) => {
                     e.move_stack_pointer(frame.into());
                     e.branch(Target::Start);
                 }
                 // An exception would land on the next instruction too, and it fills more registers than a result does.
                 Op::CallBuiltin { .. }
-                    if matches!(
-                        regions.ops[index + 1],
-                        Op::CatchEnd { .. } | Op::TryCase { .. }
-                    ) =>
+                    if matches!(regions.ops[index + 1], Op::CatchEnd { .. } | Op::TryCase { .. }) =>
                 {
                     e.step(Label::RAISE)
                 }
@@ -82,12 +71,7 @@ impl<'a> Emitter<'a> {
             e.push_state();
             match regions.heads.binary_search(&exit).ok().zip(first_region) {
                 Some((region, first)) => _ = e.code().return_call(first + region as u32),
-                None => {
-                    _ = e
-                        .int(Pc::of(&regions.body.ops[exit]).address())
-                        .code()
-                        .return_call(Routine::Leave.index())
-                }
+                None => _ = e.int(Pc::of(&regions.body.ops[exit]).address()).code().return_call(Routine::Leave.index()),
             }
         }
         e.close();
@@ -174,9 +158,9 @@ impl<'a> Emitter<'a> {
                 self.set(a, |e| _ = e.get(b));
                 self.set_to(b, first);
             }
-            Op::Clear { slots } => slots
-                .iter()
-                .for_each(|slot| self.set_to(Operand(slot.0), Value::Constant(Term::NIL))),
+            Op::Clear { slots } => {
+                slots.iter().for_each(|slot| self.set_to(Operand(slot.0), Value::Constant(Term::NIL)))
+            }
 
             Op::Wait { .. } => self.step_out(),
             Op::NextMessage { .. } | Op::SelectBoxed { .. } => {

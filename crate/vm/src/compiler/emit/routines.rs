@@ -40,11 +40,7 @@ impl<'a> Emitter<'a> {
         let mut e = Emitter::new(batch, Function::new([]));
         match routine {
             Routine::Enter => {
-                _ = e
-                    .push_stored_state(HELD_REGISTERS)
-                    .code()
-                    .local_get(ENTRY)
-                    .return_call_indirect(0, FIRST_REGION)
+                _ = e.push_stored_state(HELD_REGISTERS).code().local_get(ENTRY).return_call_indirect(0, FIRST_REGION)
             }
             Routine::Leave => _ = e.store_state(HELD_REGISTERS).code().local_get(ADDRESS),
             Routine::Step => {

@@ -1,9 +1,6 @@
 //! Building terms and taking them apart.
 
-use super::{
-    A, B, Emitter, HEAP_LIMIT, HEAP_TOP, OTHER_POINTER, POINTER, RESULT, Target, Value, address,
-    at, field,
-};
+use super::{A, B, Emitter, HEAP_LIMIT, HEAP_TOP, OTHER_POINTER, POINTER, RESULT, Target, Value, address, at, field};
 use crate::code::Op;
 use crate::code::op::{Label, Operand, Operands};
 use crate::compiler::runtime::Import;
@@ -33,9 +30,7 @@ impl Emitter<'_> {
                 self.set(dst, |e| e.push_tail(list));
             }
             Op::GetElement { tuple, index, dst } => {
-                self.set(dst, |e| {
-                    _ = e.get(tuple).code().i32_wrap_i64().i64_load(field(index as usize))
-                });
+                self.set(dst, |e| _ = e.get(tuple).code().i32_wrap_i64().i64_load(field(index as usize)));
             }
             Op::SetElement { tuple, index, value } => {
                 self.get(tuple).code().i32_wrap_i64();
@@ -44,12 +39,7 @@ impl Emitter<'_> {
             Op::Element { operands } => self.element(operands),
             Op::PutList { head, tail, dst } => self.put(tag::LIST, &[], &[head, tail], dst),
             Op::PutTuple { dst, elements } => {
-                self.put(
-                    tag::BOXED,
-                    &[Header::new(Kind::Tuple, elements.len()).word()],
-                    elements,
-                    dst,
-                );
+                self.put(tag::BOXED, &[Header::new(Kind::Tuple, elements.len()).word()], elements, dst);
             }
             Op::MakeFun { callee, dst, environment } => {
                 let header = Header::new(Kind::Fun, 1 + environment.len()).word();
@@ -90,9 +80,7 @@ impl Emitter<'_> {
     /// Leaves the address of the words in `POINTER`.
     pub(super) fn allocate(&mut self, words: usize) {
         if self.room < words {
-            self.lacks_room(words)
-                .rarely()
-                .when(|e| _ = e.push_vm().int(words).call(Import::Reserve).code().drop());
+            self.lacks_room(words).rarely().when(|e| _ = e.push_vm().int(words).call(Import::Reserve).code().drop());
         }
         self.room = self.room.saturating_sub(words);
         self.push_process()
@@ -106,9 +94,7 @@ impl Emitter<'_> {
 
     /// Makes a term of what was just allocated.
     pub(super) fn set_allocated(&mut self, dst: Operand, tag: u64) {
-        self.set(dst, |e| {
-            _ = e.int(tag as usize).code().local_get(POINTER).i32_add().i64_extend_i32_u()
-        });
+        self.set(dst, |e| _ = e.int(tag as usize).code().local_get(POINTER).i32_add().i64_extend_i32_u());
     }
 
     fn put(&mut self, tag: u64, constants: &[Term], operands: &[Operand], dst: Operand) {
@@ -130,23 +116,11 @@ impl Emitter<'_> {
             e.require_small(&[position], slow);
             e.require_kind(tuple, Kind::Tuple..=Kind::Tuple, slow);
             e.push(position).word(Term::small(1).word()).code().i64_sub();
-            e.push_size(tuple)
-                .code()
-                .i64_extend_i32_u()
-                .i64_const(tag::BITS.into())
-                .i64_shl()
-                .i64_ge_u();
+            e.push_size(tuple).code().i64_extend_i32_u().i64_const(tag::BITS.into()).i64_shl().i64_ge_u();
             e.rarely().branch_if(slow);
             // A small integer is sixteen times its value, and so twice the offset of that many words.
             e.set(dst, |e| {
-                _ = e
-                    .push_object(tuple)
-                    .narrow(position)
-                    .int(1)
-                    .code()
-                    .i32_shr_u()
-                    .i32_add()
-                    .i64_load(at(0))
+                _ = e.push_object(tuple).narrow(position).int(1).code().i32_shr_u().i32_add().i64_load(at(0))
             });
         });
     }
@@ -168,33 +142,18 @@ impl Emitter<'_> {
                 if let Some(hint) = hint {
                     e.block(|e, missed| {
                         e.require_header_kind(map, Kind::FlatMap..=Kind::FlatMap, missed);
-                        e.int(0)
-                            .code()
-                            .i32_load(at(hint))
-                            .local_tee(POINTER)
-                            .i32_const(1)
-                            .i32_add();
+                        e.int(0).code().i32_load(at(hint)).local_tee(POINTER).i32_const(1).i32_add();
                         e.push_size(map).code().i32_ge_u();
                         e.branch_if(missed);
                         e.int(WORD).code().local_get(POINTER).i32_mul().local_tee(POINTER);
                         e.narrow(map).code().i32_load(field(0)).i32_add().i64_load(field(0));
                         e.push(key).code().i64_ne();
                         e.branch_if(missed);
-                        e.narrow(map)
-                            .code()
-                            .local_get(POINTER)
-                            .i32_add()
-                            .i64_load(field(1))
-                            .local_set(RESULT);
+                        e.narrow(map).code().local_get(POINTER).i32_add().i64_load(field(1)).local_set(RESULT);
                         e.branch(found);
                     });
                 }
-                e.push(map)
-                    .push(key)
-                    .int(hint.unwrap_or(0))
-                    .call(Import::MapGet)
-                    .answered_none()
-                    .branch_if(fail);
+                e.push(map).push(key).int(hint.unwrap_or(0)).call(Import::MapGet).answered_none().branch_if(fail);
             });
             self.set_to(dst, Value::Local(RESULT));
         }

@@ -178,9 +178,7 @@ impl Compiler<'_> {
                 }
                 [name @ (atom!("and") | atom!("or") | atom!("andalso") | atom!("orelse"))] => {
                     let name = name.atom_name().unwrap_or_default();
-                    return Err(format!(
-                        "Special form '{name}' called without arguments in {{{name}}}."
-                    ));
+                    return Err(format!("Special form '{name}' called without arguments in {{{name}}}."));
                 }
                 [operator @ (atom!("andalso") | atom!("orelse")), ref operands @ .., last] => {
                     tasks.extend([Task::Land(operands.len()), Task::Expression(last)]);
@@ -194,9 +192,7 @@ impl Compiler<'_> {
                 }
                 _ => {
                     let advice = "(tuples are written {{ ... }}).";
-                    return Err(format!(
-                        "{term:?} is neither a function call, nor a tuple {advice}"
-                    ));
+                    return Err(format!("{term:?} is neither a function call, nor a tuple {advice}"));
                 }
             }
         } else if term == atom!("$_") {
@@ -217,22 +213,15 @@ impl Compiler<'_> {
     fn call(&self, function: Term, arity: usize, in_guard: bool) -> Result<Step, String> {
         let name = function.atom_name().unwrap_or_default();
         let is_allowed = release::is_at_least(26) && is_among(NEWER_FUNCTIONS, name)
-            || is_among(FUNCTIONS, name)
-                && !matches!((name, arity), ("is_function" | "is_record", 2));
+            || is_among(FUNCTIONS, name) && !matches!((name, arity), ("is_function" | "is_record", 2));
         let callee = self.callees.find(atom!("erlang"), function, arity).filter(|_| is_allowed);
         match (function, arity) {
-            _ if let Some(bif) = callee.and_then(|callee| callee.bif) => {
-                Ok(Step::Call { bif, arity, in_guard })
-            }
+            _ if let Some(bif) = callee.and_then(|callee| callee.bif) => Ok(Step::Call { bif, arity, in_guard }),
             (atom!("and") | atom!("or"), 1..) | (atom!("xor"), 2) => {
                 Ok(Step::Logic { operator: function, arity, in_guard })
             }
-            _ if !is_among(TRACE_FUNCTIONS, name) => {
-                Err(format!("Function {function:?}/{arity} does_not_exist."))
-            }
-            _ if self.dialect == Dialect::Table => {
-                Err(format!("Special form '{name}' used in wrong dialect."))
-            }
+            _ if !is_among(TRACE_FUNCTIONS, name) => Err(format!("Function {function:?}/{arity} does_not_exist.")),
+            _ if self.dialect == Dialect::Table => Err(format!("Special form '{name}' used in wrong dialect.")),
             _ if in_guard => Err(format!("Special form '{name}' called in guard context.")),
             (atom!("message"), 1) => Ok(Step::Message),
             (atom!("return_trace") | atom!("exception_trace"), 0) => Ok(Step::Flag(function)),

@@ -150,8 +150,7 @@ fn rebuilds(pattern: Term, expression: Term) -> bool {
     let mut pending = vec![(pattern, expression)];
     while let Some((pattern, expression)) = pending.pop() {
         match (pattern.as_tuple(), expression.as_tuple()) {
-            (_, Some(&[atom!("const"), value])) if is_bound(pattern) && pattern.exact_eq(value) => {
-            }
+            (_, Some(&[atom!("const"), value])) if is_bound(pattern) && pattern.exact_eq(value) => {}
             (Some(patterns), Some(&[fields])) => match fields.as_tuple() {
                 Some(fields) if fields.len() == patterns.len() => {
                     pending.extend(patterns.iter().copied().zip(fields.iter().copied()));

@@ -55,9 +55,8 @@ impl Machine<'_> {
                 }
                 Step::Call { bif, arity, in_guard } => {
                     let given = &stack[top - arity..];
-                    let arguments: Arguments = std::array::from_fn(|index| {
-                        Cell::new(given.get(index).copied().unwrap_or(Term::NIL))
-                    });
+                    let arguments: Arguments =
+                        std::array::from_fn(|index| Cell::new(given.get(index).copied().unwrap_or(Term::NIL)));
                     (bif(vm, &arguments).ok().or(failure(in_guard))?, arity)
                 }
                 Step::Logic { operator, arity, in_guard } => {

@@ -44,11 +44,7 @@ impl Piece {
     /// `len` is a multiple of eight.
     fn bytes(value: u64, len: u8, little_endian: bool) -> Piece {
         Piece::Word {
-            value: if little_endian {
-                value.swap_bytes().unbounded_shr(64 - u32::from(len))
-            } else {
-                value
-            },
+            value: if little_endian { value.swap_bytes().unbounded_shr(64 - u32::from(len)) } else { value },
             len,
         }
     }
@@ -66,9 +62,7 @@ impl Piece {
     fn write(self, out: &mut BitWriter) {
         match self {
             Piece::Word { value, len } => out.uint(value, len.into()),
-            Piece::Integer { value, len, little_endian } => {
-                write_integer(out, value, len as usize, little_endian)
-            }
+            Piece::Integer { value, len, little_endian } => write_integer(out, value, len as usize, little_endian),
             Piece::Bits(bits) => out.bits(bits),
         }
     }
@@ -81,9 +75,7 @@ fn write_integer(out: &mut BitWriter, value: Term, len: usize, little_endian: bo
     }
     let bytes = value.to_bigint().unwrap_or_default().to_signed_bytes_le();
     let sign = bytes.last().map_or(0, |&top| (top as i8 >> 7) as u8);
-    let put = |index: usize| {
-        out.uint(bytes.get(index).copied().unwrap_or(sign).into(), (len - 8 * index).min(8))
-    };
+    let put = |index: usize| out.uint(bytes.get(index).copied().unwrap_or(sign).into(), (len - 8 * index).min(8));
     let indices = 0..len.div_ceil(8);
     if little_endian { indices.for_each(put) } else { indices.rev().for_each(put) }
 }
@@ -99,19 +91,14 @@ impl Vm {
                 if !count.is_integer() || count.compare(Term::small(0)).is_lt() {
                     return Err(bad(atom!("size"), count));
                 }
-                let bits =
-                    count.as_small().and_then(|count| (count as u64).checked_mul(unit.into()));
+                let bits = count.as_small().and_then(|count| (count as u64).checked_mul(unit.into()));
                 bits.ok_or_else(|| too_large(count))
             }
         }
     }
 
     #[inline]
-    fn piece(
-        &self,
-        &Segment { of, size, little_endian, .. }: &Segment,
-        value: Term,
-    ) -> Checked<Piece> {
+    fn piece(&self, &Segment { of, size, little_endian, .. }: &Segment, value: Term) -> Checked<Piece> {
         let wrong_type = || bad(atom!("type"), value);
         let character = || value.decode::<char>().map_err(|_| wrong_type());
         Ok(match of {
@@ -123,11 +110,7 @@ impl Vm {
                 _ => return Err(wrong_type()),
             },
             SegmentType::Binary => {
-                let len = if let Size::All { .. } = size {
-                    None
-                } else {
-                    Some(self.size_to_build(size)?)
-                };
+                let len = if let Size::All { .. } = size { None } else { Some(self.size_to_build(size)?) };
                 let bits = value.as_bits().ok_or_else(wrong_type)?;
                 match (size, len) {
                     (Size::All { unit }, _) if !bits.len().is_multiple_of(unit.into()) => {
@@ -141,8 +124,7 @@ impl Vm {
             }
             SegmentType::Float => {
                 let len = self.size_to_build(size)?;
-                let no_float =
-                    || if value.is_number() { bad(atom!("no_float"), value) } else { wrong_type() };
+                let no_float = || if value.is_number() { bad(atom!("no_float"), value) } else { wrong_type() };
                 let float = || value.to_f64().ok_or_else(no_float);
                 let word = match len {
                     16 => half::from_f64(float()?).into(),
@@ -160,8 +142,7 @@ impl Vm {
             SegmentType::Utf16 => {
                 let mut buffer = [0; 2];
                 let units = character()?.encode_utf16(&mut buffer);
-                let ordered =
-                    units.iter().map(|&unit| if little_endian { unit.swap_bytes() } else { unit });
+                let ordered = units.iter().map(|&unit| if little_endian { unit.swap_bytes() } else { unit });
                 Piece::Word {
                     value: ordered.fold(0, |word, unit| word << 16 | u64::from(unit)),
                     len: 16 * units.len() as u8,
@@ -171,16 +152,10 @@ impl Vm {
         })
     }
 
-    pub(in crate::interpreter) fn construct(
-        &mut self,
-        construction: &Construction,
-    ) -> Checked<Term> {
+    pub(in crate::interpreter) fn construct(&mut self, construction: &Construction) -> Checked<Term> {
         let mut pieces = SmallVec::<[Piece; 8]>::new();
         for (index, (segment, value)) in construction.segments.iter().enumerate() {
-            pieces.push(
-                self.piece(segment, self.read(*value))
-                    .map_err(|error| SegmentError { index, ..error })?,
-            );
+            pieces.push(self.piece(segment, self.read(*value)).map_err(|error| SegmentError { index, ..error })?);
         }
         let new = &pieces[usize::from(construction.appends)..];
         let len = new.iter().fold(0u64, |len, piece| len.saturating_add(piece.len()));
@@ -191,12 +166,8 @@ impl Vm {
         };
         self.charge((len / 4096) as usize);
         built.map_err(|_| {
-            let (index, largest) = pieces
-                .iter()
-                .map(|piece| piece.len())
-                .enumerate()
-                .max_by_key(|&(_, len)| len)
-                .unwrap_or_default();
+            let (index, largest) =
+                pieces.iter().map(|piece| piece.len()).enumerate().max_by_key(|&(_, len)| len).unwrap_or_default();
             let size = match construction.segments[index].0.size {
                 Size::Scaled { count, .. } => self.read(count),
                 _ => self.build(largest),
@@ -205,11 +176,7 @@ impl Vm {
         })
     }
 
-    pub(in crate::interpreter) fn construction_error(
-        &mut self,
-        what: &Construction,
-        error: SegmentError,
-    ) -> Fault {
+    pub(in crate::interpreter) fn construction_error(&mut self, what: &Construction, error: SegmentError) -> Fault {
         let Some(&number) = what.numbers.get(error.index) else {
             return Fault::Error(error.reason);
         };

@@ -17,10 +17,7 @@ pub fn from_f64(value: f64) -> u16 {
     let single = value as f32;
     let exponent = ((single.to_bits() >> 23 & 0xFF) as i32 - 127).max(-14);
     let steps = (f64::from(single.abs()) * 2f64.powi(10 - exponent)).round_ties_even();
-    let magnitude = if exponent > 15 {
-        INFINITY
-    } else {
-        (((exponent + 14) << 10) as u16 + steps as u16).min(INFINITY)
-    };
+    let magnitude =
+        if exponent > 15 { INFINITY } else { (((exponent + 14) << 10) as u16 + steps as u16).min(INFINITY) };
     u16::from(single.is_sign_negative()) << 15 | magnitude
 }

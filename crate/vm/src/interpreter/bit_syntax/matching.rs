@@ -18,18 +18,14 @@ pub fn has_rest(context: &MatchContext, bits: u32, unit: u16) -> bool {
 
 #[inline]
 pub fn has_bits(context: &MatchContext, offset: usize, bits: Bits) -> bool {
-    context
-        .peek(offset.saturating_add(bits.len()))
-        .is_some_and(|ahead| ahead.slice(offset, bits.len()) == bits)
+    context.peek(offset.saturating_add(bits.len())).is_some_and(|ahead| ahead.slice(offset, bits.len()) == bits)
 }
 
 /// Passes over the bits of a bitstring, if they come next.
 #[inline]
 pub fn take_bits(context: Term, bits: Term) -> bool {
     let operands = context.as_match_context().zip(bits.as_bits());
-    operands.is_some_and(|(context, bits)| {
-        context.peek(bits.len()) == Some(bits) && context.take(bits.len()).is_some()
-    })
+    operands.is_some_and(|(context, bits)| context.peek(bits.len()) == Some(bits) && context.take(bits.len()).is_some())
 }
 
 #[inline]
@@ -59,8 +55,7 @@ fn take_multibyte(context: &MatchContext, first: u8) -> Option<Term> {
 fn number_bytes(bits: Bits, little_endian: bool) -> impl DoubleEndedIterator<Item = u8> {
     (0..bits.len().div_ceil(8)).map(move |index| {
         let len = (bits.len() - 8 * index).min(8);
-        bits.slice(if little_endian { 8 * index } else { bits.len() - 8 * index - len }, len)
-            .to_u64() as u8
+        bits.slice(if little_endian { 8 * index } else { bits.len() - 8 * index - len }, len).to_u64() as u8
     })
 }
 
@@ -80,10 +75,7 @@ fn integer(heap: &Heap, bits: Bits, segment: &Segment) -> Option<Term> {
         let negative = segment.signed && len > 0 && value >> (len - 1) == 1;
         return Some(heap.integer(if negative { value - (1 << len) } else { value }));
     }
-    let value = BigInt::from_bytes_le(
-        Sign::Plus,
-        &number_bytes(bits, segment.little_endian).collect::<Vec<_>>(),
-    );
+    let value = BigInt::from_bytes_le(Sign::Plus, &number_bytes(bits, segment.little_endian).collect::<Vec<_>>());
     let negative = segment.signed && value.bit(len as u64 - 1);
     heap.bigint(&if negative { value - (BigInt::from(1) << len) } else { value }).ok()
 }
@@ -101,11 +93,7 @@ fn float(heap: &Heap, bits: Bits, little_endian: bool) -> Option<Term> {
 
 impl Vm {
     #[inline]
-    pub(in crate::interpreter) fn size_to_take(
-        &self,
-        context: &MatchContext,
-        size: Size,
-    ) -> Option<usize> {
+    pub(in crate::interpreter) fn size_to_take(&self, context: &MatchContext, size: Size) -> Option<usize> {
         match size {
             Size::All { unit } => has_rest(context, 0, unit).then(|| context.remaining()),
             Size::Bits(bits) => bits.try_into().ok(),
@@ -116,11 +104,7 @@ impl Vm {
     }
 
     #[inline]
-    pub(in crate::interpreter) fn take_segment(
-        &self,
-        context: &MatchContext,
-        segment: &Segment,
-    ) -> Option<Term> {
+    pub(in crate::interpreter) fn take_segment(&self, context: &MatchContext, segment: &Segment) -> Option<Term> {
         let (heap, little_endian) = (self.heap(), segment.little_endian);
         let sized = || context.peek(self.size_to_take(context, segment.size)?);
         let (value, len) = match segment.of {
@@ -128,25 +112,14 @@ impl Vm {
                 return context.take_term(heap, self.size_to_take(context, segment.size)?);
             }
             SegmentType::Utf8 => return take_utf8(context),
-            SegmentType::Integer => {
-                sized().and_then(|bits| Some((integer(heap, bits, segment)?, bits.len())))?
-            }
-            SegmentType::Float => {
-                sized().and_then(|bits| Some((float(heap, bits, little_endian)?, bits.len())))?
-            }
+            SegmentType::Integer => sized().and_then(|bits| Some((integer(heap, bits, segment)?, bits.len())))?,
+            SegmentType::Float => sized().and_then(|bits| Some((float(heap, bits, little_endian)?, bits.len())))?,
             SegmentType::Utf16 => {
-                let unit = |at| {
-                    context
-                        .peek(at + 16)
-                        .map(|bits| unsigned(bits.slice(at, 16), little_endian) as u16)
-                };
-                let character =
-                    char::decode_utf16([0, 16].into_iter().map_while(unit)).next()?.ok()?;
+                let unit = |at| context.peek(at + 16).map(|bits| unsigned(bits.slice(at, 16), little_endian) as u16);
+                let character = char::decode_utf16([0, 16].into_iter().map_while(unit)).next()?.ok()?;
                 (heap.build(character), 16 * character.len_utf16())
             }
-            SegmentType::Utf32 => {
-                (heap.build(char::from_u32(unsigned(context.peek(32)?, little_endian) as u32)?), 32)
-            }
+            SegmentType::Utf32 => (heap.build(char::from_u32(unsigned(context.peek(32)?, little_endian) as u32)?), 32),
         };
         context.take(len);
         Some(value)

@@ -15,8 +15,7 @@ impl Matcher<'_> {
         let mut offset = 0;
         while let Some((wanted, after)) = chars::next(earlier, offset, self.unicode) {
             let (found, next) = chars::next(self.text, at, self.unicode)?;
-            (chars::fold(found, self.regex.flags) == chars::fold(wanted, self.regex.flags))
-                .then_some(())?;
+            (chars::fold(found, self.regex.flags) == chars::fold(wanted, self.regex.flags)).then_some(())?;
             (offset, at) = (after, next);
         }
         Some(at)
@@ -37,9 +36,7 @@ impl Matcher<'_> {
             Anchor::End => at == text.len(),
             Anchor::EndOrFinalNewline => before_final_newline(),
             Anchor::LastLineEnd | Anchor::LineEnd if at == text.len() => !search.not_line_end,
-            Anchor::LastLineEnd => {
-                !search.not_line_end && flags & flag::DOLLAR_END_ONLY == 0 && before_final_newline()
-            }
+            Anchor::LastLineEnd => !search.not_line_end && flags & flag::DOLLAR_END_ONLY == 0 && before_final_newline(),
             Anchor::LineEnd => newline_at(text, at, flags) > 0,
             Anchor::NotNewline => newline_at(text, at, flags) == 0,
             Anchor::SearchStart => at == search.offset,

@@ -108,21 +108,13 @@ struct Matcher<'a> {
 
 impl Regex {
     /// The first match. In Unicode mode the text must be UTF-8. Adds the work done to `steps`.
-    pub fn find(
-        &self,
-        text: &[u8],
-        search: Search,
-        steps: &mut usize,
-    ) -> Result<Option<Captures>, Exceeded> {
+    pub fn find(&self, text: &[u8], search: Search, steps: &mut usize) -> Result<Option<Captures>, Exceeded> {
         let mut matcher = Matcher {
             regex: self,
             text,
             search,
             unicode: self.flags & flag::UNICODE != 0,
-            captures: Captures {
-                slots: SmallVec::from_elem(UNSET, self.slots),
-                groups: self.groups,
-            },
+            captures: Captures { slots: SmallVec::from_elem(UNSET, self.slots), groups: self.groups },
             stack: Vec::new(),
             calls: Vec::new(),
             steps: 0,
@@ -145,8 +137,7 @@ impl Matcher<'_> {
         while start <= last {
             if let Some(bytes) = &regex.first_bytes {
                 let ahead = &text[start..text.len().min(last + 1)];
-                let can_start =
-                    |&byte: &u8| bytes.contains(byte) && !(self.unicode && byte >> 6 == 0b10);
+                let can_start = |&byte: &u8| bytes.contains(byte) && !(self.unicode && byte >> 6 == 0b10);
                 let Some(skipped) = ahead.iter().position(can_start) else { break };
                 start += skipped;
             }
@@ -156,9 +147,7 @@ impl Matcher<'_> {
             }
             let Some((_, next)) = chars::next(text, start, self.unicode) else { break };
             start = next.max(earliest);
-            if regex.skips_lf_after_cr
-                && text.get(start - 1..).is_some_and(|rest| rest.starts_with(b"\r\n"))
-            {
+            if regex.skips_lf_after_cr && text.get(start - 1..).is_some_and(|rest| rest.starts_with(b"\r\n")) {
                 start += 1;
             }
         }
@@ -167,10 +156,8 @@ impl Matcher<'_> {
 
     /// Nothing if the pattern matches from here; otherwise the earliest start to try next.
     fn attempt(&mut self, start: usize) -> Result<Option<usize>, Exceeded> {
-        let [most_steps, most_depth] = [0, 1].map(|which| {
-            self.search.limits[which].unwrap_or(DEFAULT_LIMIT).min(self.regex.limits[which])
-                as usize
-        });
+        let [most_steps, most_depth] = [0, 1]
+            .map(|which| self.search.limits[which].unwrap_or(DEFAULT_LIMIT).min(self.regex.limits[which]) as usize);
         let most_depth = most_depth.min(2 * DEFAULT_LIMIT as usize);
         let (mut pc, mut at, mut steps) = (0, start, 0);
         self.captures.slots[0] = start as u32;
@@ -228,9 +215,7 @@ impl Matcher<'_> {
         let regex = self.regex;
         let require = |condition: bool| condition.then_some(());
         match regex.code[pc] {
-            Instruction::Byte(byte) => {
-                at += require(self.text.get(at) == Some(&byte)).map(|()| 1)?
-            }
+            Instruction::Byte(byte) => at += require(self.text.get(at) == Some(&byte)).map(|()| 1)?,
             Instruction::Text(ref text) => {
                 require(self.text.get(at..at + text.len())?.iter().eq(text))?;
                 at += text.len();
@@ -242,19 +227,13 @@ impl Matcher<'_> {
                 at = if greed == Greed::Lazy { floor } else { self.run(set, floor, max - min).0 };
                 let (pc, at, floor) = (pc as u32, at as u32, floor as u32);
                 match greed {
-                    Greed::Greedy if at > floor => {
-                        self.stack.push(Frame::Shorter { pc, at, floor })
-                    }
-                    Greed::Lazy if max > min => {
-                        self.stack.push(Frame::Longer { pc, at, left: max - min })
-                    }
+                    Greed::Greedy if at > floor => self.stack.push(Frame::Shorter { pc, at, floor }),
+                    Greed::Lazy if max > min => self.stack.push(Frame::Longer { pc, at, left: max - min }),
                     _ => {}
                 }
             }
             Instruction::Jump(to) => return Some((to, at)),
-            Instruction::OrElse(to) => {
-                self.stack.push(Frame::Choice { pc: to as u32, at: at as u32 })
-            }
+            Instruction::OrElse(to) => self.stack.push(Frame::Choice { pc: to as u32, at: at as u32 }),
             Instruction::Prefer(to) => {
                 self.stack.push(Frame::Choice { pc: pc as u32 + 1, at: at as u32 });
                 return Some((to, at));
@@ -270,9 +249,7 @@ impl Matcher<'_> {
                 self.set(2 * group, opening as usize);
                 self.set(2 * group + 1, at);
             }
-            Instruction::Enter { .. } => {
-                self.stack.push(Frame::Barrier { pc: pc as u32, at: at as u32 })
-            }
+            Instruction::Enter { .. } => self.stack.push(Frame::Barrier { pc: pc as u32, at: at as u32 }),
             Instruction::Leave => at = self.leave(at)?,
             Instruction::Reject => {
                 self.unwind(self.barrier()?);
@@ -281,9 +258,7 @@ impl Matcher<'_> {
             Instruction::Back(count) => {
                 at = (0..count).try_fold(at, |at, _| chars::back(self.text, at, self.unicode))?;
             }
-            Instruction::BackReference { reference, caseless } => {
-                at = self.again(reference, caseless, at)?
-            }
+            Instruction::BackReference { reference, caseless } => at = self.again(reference, caseless, at)?,
             Instruction::Call(group) => {
                 let record = self.calls.len();
                 self.stack.push(Frame::Call { record: record as u32 });
@@ -301,16 +276,11 @@ impl Matcher<'_> {
             Instruction::Special(special) => at = self.special(special, at)?,
             Instruction::Verb(verb) => self.stack.push(Frame::Verb { verb, at: at as u32 }),
             Instruction::SaveHeight(slot) => self.set(slot, self.stack.len() + 1),
-            Instruction::Then(slot) => {
-                self.stack.push(Frame::Then { height: self.captures.slots[slot] })
-            }
+            Instruction::Then(slot) => self.stack.push(Frame::Then { height: self.captures.slots[slot] }),
             Instruction::Match if self.call().is_some() => return self.finish_call(at),
             Instruction::Match => {
                 let (search, is_empty) = (self.search, self.captures.slots[0] == at as u32);
-                require(
-                    !is_empty
-                        || !(search.not_empty || search.not_empty_at_start && at == search.offset),
-                )?;
+                require(!is_empty || !(search.not_empty || search.not_empty_at_start && at == search.offset))?;
                 self.captures.slots[1] = at as u32;
                 return Some((usize::MAX, at));
             }
@@ -325,9 +295,7 @@ impl Matcher<'_> {
                 Frame::Undo { slot, value } => self.captures.slots[slot as usize] = value,
                 Frame::Choice { pc, at } => return Step::Resume(pc as usize, at as usize),
                 Frame::Shorter { pc, at, floor } => {
-                    let Some(at) =
-                        self.shorter(&code[pc as usize + 1], floor as usize..at as usize)
-                    else {
+                    let Some(at) = self.shorter(&code[pc as usize + 1], floor as usize..at as usize) else {
                         continue;
                     };
                     if at > floor as usize {
@@ -388,8 +356,7 @@ impl Matcher<'_> {
             matches!(frame, Frame::Barrier { pc, .. }
                 if matches!(self.regex.code[*pc as usize], Instruction::Enter { otherwise: Some(_), .. }))
         });
-        let confined =
-            look.map(|barrier| barrier + 1).max(self.call().map(|call| call[1] as usize));
+        let confined = look.map(|barrier| barrier + 1).max(self.call().map(|call| call[1] as usize));
         self.unwind(confined.unwrap_or(0));
         confined.is_none().then_some(earliest)
     }
@@ -421,16 +388,13 @@ impl Matcher<'_> {
             }
         }
         self.stack.truncate(kept);
-        let is_look =
-            matches!(self.regex.code[pc as usize], Instruction::Enter { is_look: true, .. });
+        let is_look = matches!(self.regex.code[pc as usize], Instruction::Enter { is_look: true, .. });
         Some(if is_look { start as usize } else { at })
     }
 
     /// From the start of the record of the call in progress.
     fn call(&self) -> Option<&[u32]> {
-        self.calls
-            .get(self.captures.slots[call_slot(self.regex)] as usize..)
-            .filter(|call| !call.is_empty())
+        self.calls.get(self.captures.slots[call_slot(self.regex)] as usize..).filter(|call| !call.is_empty())
     }
 
     fn is_in_call(&self, group: usize) -> bool {

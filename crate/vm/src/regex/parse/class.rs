@@ -72,9 +72,7 @@ impl Parser<'_> {
             Some(b'\\') => match self.escape()? {
                 Escape::Letter(b'b') => Escape::Character(0x08),
                 Escape::Letter(b'N') => return self.fail_before("\\N is not supported in a class"),
-                Escape::Letter(letter) => {
-                    self.plain_letter(letter).map_or(Escape::Letter(letter), Escape::Character)
-                }
+                Escape::Letter(letter) => self.plain_letter(letter).map_or(Escape::Letter(letter), Escape::Character),
                 other => other,
             },
             _ => Escape::Character(c),

@@ -6,8 +6,7 @@ use crate::regex::syntax::{Anchor, Node, Special, Target};
 use crate::regex::{characters, flag};
 
 const NOT_SUPPORTED: &str = "PCRE does not support \\L, \\l, \\N{name}, \\U, or \\u";
-const BAD_G: &str =
-    "\\g is not followed by a braced, angle-bracketed, or quoted name/number or by a plain number";
+const BAD_G: &str = "\\g is not followed by a braced, angle-bracketed, or quoted name/number or by a plain number";
 
 pub enum Escape {
     Character(u32),
@@ -20,8 +19,7 @@ impl Parser<'_> {
     pub(super) fn escape(&mut self) -> Parsed<Escape> {
         if let Some(code) = self.number(8, 3) {
             if code > 0xFF && !self.has(flag::UNICODE) {
-                return self
-                    .fail_before("octal value is greater than \\377 in 8-bit non-UTF-8 mode");
+                return self.fail_before("octal value is greater than \\377 in 8-bit non-UTF-8 mode");
             }
             return Ok(Escape::Character(code));
         }
@@ -83,9 +81,7 @@ impl Parser<'_> {
         match (self.eat("}"), base, char::from_u32(code)) {
             (false, 8, _) => self.fail("non-octal character in \\o{} (closing brace missing?)"),
             (false, ..) => self.fail("non-hex character in \\x{} (closing brace missing?)"),
-            (.., None) => {
-                self.fail_before("disallowed Unicode code point (>= 0xd800 && <= 0xdfff)")
-            }
+            (.., None) => self.fail_before("disallowed Unicode code point (>= 0xd800 && <= 0xdfff)"),
             _ => Ok(code),
         }
     }
@@ -117,9 +113,7 @@ impl Parser<'_> {
         let start = self.at;
         if self.peek() != Some(b'0')
             && let Some(number) = self.decimal().map(|number| number as usize)
-            && (number < 8
-                || number <= self.last_group
-                || self.has(flag::PCRE2) && self.source[start] >= b'8')
+            && (number < 8 || number <= self.last_group || self.has(flag::PCRE2) && self.source[start] >= b'8')
         {
             return Ok(self.back_reference(Target::Number(number), self.source.len()));
         }
@@ -145,9 +139,7 @@ impl Parser<'_> {
             b'k' => match self.opening(&["<>", "''", "{}"]) {
                 Some(closing) => self.named_back_reference(closing)?,
                 None => {
-                    return self.fail_before(
-                        "\\k is not followed by a braced, angle-bracketed, or quoted name",
-                    );
+                    return self.fail_before("\\k is not followed by a braced, angle-bracketed, or quoted name");
                 }
             },
             _ => self.plain_letter(letter).and_then(|c| self.literal(c))?,
@@ -160,10 +152,7 @@ impl Parser<'_> {
     }
 
     fn back_reference(&mut self, target: Target, offset: usize) -> Node {
-        Node::BackReference {
-            reference: self.refer(target, offset),
-            caseless: self.has(flag::CASELESS),
-        }
+        Node::BackReference { reference: self.refer(target, offset), caseless: self.has(flag::CASELESS) }
     }
 
     pub(super) fn named_back_reference(&mut self, closing: &str) -> Parsed<Node> {

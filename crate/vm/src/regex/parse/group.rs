@@ -122,9 +122,7 @@ impl<'a> Parser<'a> {
                     return self.fail_before("two named subpatterns have the same name");
                 }
                 (false, true) => {
-                    return self.fail_before(
-                        "different names for subpatterns of the same number are not allowed",
-                    );
+                    return self.fail_before("different names for subpatterns of the same number are not allowed");
                 }
                 _ => {}
             }
@@ -262,9 +260,7 @@ impl<'a> Parser<'a> {
             (b"F" | b"FAIL", []) => Node::Anchor(Anchor::Never),
             (b"COMMIT", []) => Node::Verb(Verb::Commit),
             (b"ACCEPT" | b"F" | b"FAIL" | b"COMMIT", _) => {
-                return self.fail_before(
-                    "an argument is not allowed for (*ACCEPT), (*FAIL), or (*COMMIT)",
-                );
+                return self.fail_before("an argument is not allowed for (*ACCEPT), (*FAIL), or (*COMMIT)");
             }
             (b"" | b"MARK", []) => return self.fail_before("(*MARK) must have an argument"),
             (b"" | b"MARK", _) => Node::Verb(Verb::Mark(mark)),

@@ -56,8 +56,7 @@ pub fn parse(source: &[u8], flags: u32) -> Parsed<Pattern> {
         limits: [u32::MAX; 2],
     };
     let marks = Vec::new();
-    let mut parser =
-        Parser { source, at: 0, flags, quoting: false, depth: 0, last_group: 0, marks, pattern };
+    let mut parser = Parser { source, at: 0, flags, quoting: false, depth: 0, last_group: 0, marks, pattern };
     while parser.setting() {}
     parser.pattern.flags = parser.flags;
     if parser.has(flag::UNICODE) {
@@ -128,8 +127,7 @@ impl<'a> Parser<'a> {
 
     /// At most `most` digits. The value saturates.
     fn number(&mut self, base: u32, most: usize) -> Option<u32> {
-        let digits =
-            self.rest().iter().take(most).map_while(|&byte| char::from(byte).to_digit(base));
+        let digits = self.rest().iter().take(most).map_while(|&byte| char::from(byte).to_digit(base));
         digits.fold(None, |sum: Option<u32>, digit| {
             self.at += 1;
             Some(sum.unwrap_or(0).saturating_mul(base).saturating_add(digit))
@@ -149,8 +147,7 @@ impl<'a> Parser<'a> {
             self.flags = flag::with(self.flags, *flag);
             return true;
         }
-        if let Some(which) =
-            ["LIMIT_MATCH=", "LIMIT_RECURSION="].iter().position(|name| self.eat(name))
+        if let Some(which) = ["LIMIT_MATCH=", "LIMIT_RECURSION="].iter().position(|name| self.eat(name))
             && let Some(limit) = self.decimal()
             && self.eat(")")
         {
@@ -300,15 +297,9 @@ impl<'a> Parser<'a> {
     fn is_at_counts(&self) -> bool {
         let [b'{', rest @ ..] = self.rest() else { return false };
         let lenient = self.has(flag::PCRE2);
-        let len = rest
-            .iter()
-            .take_while(|byte| matches!(byte, b'0'..=b'9' | b',' | b' ' | b'\t'))
-            .count();
-        let counts = || {
-            rest[..len]
-                .split(|&byte| byte == b',')
-                .map(|count| if lenient { count.trim_ascii() } else { count })
-        };
+        let len = rest.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b',' | b' ' | b'\t')).count();
+        let counts =
+            || rest[..len].split(|&byte| byte == b',').map(|count| if lenient { count.trim_ascii() } else { count });
         rest.get(len) == Some(&b'}')
             && counts().count() <= 2
             && counts().flatten().all(u8::is_ascii_digit)
