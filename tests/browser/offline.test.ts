@@ -35,7 +35,8 @@ const readyOffline = (page: Page) =>
 function deployNextRelease(site: Site): void {
   const entry = "assets/app-NEXT.js";
   const changed = new Map<string, Uint8Array>([
-    [entry, Buffer.from(`${read(release.entry)}\nself.nextRelease = true;`)],
+    // First, because the script awaits the store and may end after the page has loaded.
+    [entry, Buffer.from(`self.nextRelease = true;\n${read(release.entry)}`)],
     ["index.html", Buffer.from(read("index.html").toString().replace(release.entry, entry))],
   ]);
   const kept = Object.keys(release.files).filter((path) => path !== release.entry);
