@@ -43,6 +43,8 @@ export async function withPage<T>(bench: Bench, html: string, use: (page: Page) 
   const page = await bench.browser.newPage();
   try {
     await page.goto(`${bench.site.url}bench.html`);
+    // A new profile keeps both cores busy for a moment; a reader's browser is running already.
+    await page.waitForTimeout(1000);
     return await use(page);
   } finally {
     await page.close();

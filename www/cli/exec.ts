@@ -74,6 +74,10 @@ async function run(args: string[]): Promise<number> {
     cwd: process.cwd(),
   });
 
+  const { BEAMPAD_COLLECTOR: collector, BEAMPAD_COMPILER: compiler } = process.env;
+  if (collector === "stress") emulator.machine.stressCollector();
+  if (compiler !== "off") emulator.machine.enableCompiler(compiler === "eager");
+
   const closeInput = () => emulator.use((machine) => machine.closeInput(0));
   process.stdin
     .on("data", (bytes: Buffer) => emulator.use((machine) => machine.input(0, bytes)))

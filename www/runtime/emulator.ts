@@ -66,18 +66,18 @@ export class Emulator {
       PROGNAME: "erl",
       EMU: "beam",
     };
+    const others = names(ELIXIR_LIB).filter((name) => name !== "elixir");
     this.machine.boot(
       [
         ...["-root", ERLANG_ROOT, "-bindir", bindir, "-progname", "erl", "--"],
         ...["-home", env.HOME ?? cwd, "--"],
-        ...["-pa", ...names(ELIXIR_LIB).map((name) => `${ELIXIR_LIB}/${name}/ebin`), ...args],
+        // Every module is looked for in each folder before its own, so only Elixir's goes in front.
+        ...["-pa", `${ELIXIR_LIB}/elixir/ebin`],
+        ...["-pz", ...others.map((name) => `${ELIXIR_LIB}/${name}/ebin`), ...args],
       ],
       Object.entries(environment).map(([name, value]) => `${name}=${value}`),
       cwd,
     );
-    if (env.BEAMPAD_COLLECTOR === "stress") this.machine.stressCollector();
-    const compiler = env.BEAMPAD_COMPILER;
-    if (compiler !== "off") this.machine.enableCompiler(compiler === "eager");
     this.#wake();
   }
 

@@ -43,6 +43,8 @@ export async function startEvaluator(
     output(fd, bytes) {
       if (fd === FROM_EVALUATOR) {
         const messages = packets.read(bytes) as (Message | Reply)[];
+        // Compiling what is hot while booting only delays the first result.
+        if (messages.some(({ type }) => type === "ready")) machine.enableCompiler(false);
         if (messages.length > 0) receive(messages);
       } else {
         lastWords = (lastWords + decoder.decode(bytes, { stream: true })).slice(-LAST_WORDS_LENGTH);
