@@ -3,7 +3,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { beampad, succeed, temporaryFolder } from "../support/process.ts";
+import { versions } from "../../pkg/index.js";
+import { beampad, execute, succeed, temporaryFolder } from "../support/process.ts";
 
 const script = (name: string) => fileURLToPath(new URL(`../conformance/${name}`, import.meta.url));
 
@@ -14,10 +15,18 @@ const both = (args: string[], cwd?: string) =>
   ]);
 
 test("the examples in Elixir's documentation pass as they do natively", async () => {
-  const outputs = await both([script("doctests.exs")]);
-  const [native, ours] = outputs.map((output) => output.trim().split("\n").at(-1)!);
-  assert.match(ours, /^\d{4} passed, 0 failed$/);
-  assert.equal(ours, native);
+  const run = async (command: string[]) => {
+    const { stdout, status } = await execute([...command, script("doctests.exs")]);
+    const failed = stdout.match(/(?<=^ +\d+\) )doctest .*/gm)?.toSorted() ?? [];
+    return { status, failed, summary: stdout.trim().split("\n").at(-1)! };
+  };
+  const [native, ours] = await Promise.all([run(["elixir"]), run([...beampad, "exec"])]);
+  assert.deepEqual(ours, native);
+  // The script knows which of 1.14's examples are only illustrations. Later releases have more.
+  const expected = versions.elixir.startsWith("1.14.")
+    ? /^\d{4} passed, 0 failed$/
+    : /^\d{4} passed/;
+  assert.match(ours.summary, expected);
 });
 
 test("compiling a sample of stdlib gives the same .beam files as natively", async () => {

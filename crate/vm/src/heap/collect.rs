@@ -8,7 +8,7 @@ use super::{Heap, OFF_HEAP_ALLOWANCE, SMALLEST_CHUNK, STRESS, WORD, copy_words};
 use crate::term::{Header, Kind, MatchContext, OffHeap, Space, Term, tag};
 use std::rc::Rc;
 
-/// What a nursery is cut back to when there are many processes.
+/// A larger nursery is cut back when there are many processes.
 const LEAN_NURSERY: usize = 1 << 8;
 /// Every nursery grows to this size; one that fills twice before its process next waits grows on to the next.
 const CALM_NURSERY: usize = 1 << 10;
@@ -19,7 +19,7 @@ const FIRST_FULL_COLLECTION: usize = 1 << 9;
 pub enum Collection {
     /// Minor, unless a full one is due.
     Usual,
-    /// Like the usual, and leaves a lean nursery.
+    /// Like the usual, and leaves the smallest nursery.
     Trimming,
     Full,
     /// Full, and leaves the smallest nursery.
@@ -213,8 +213,7 @@ impl Generations {
 
     fn renew_nursery(&mut self, kind: Collection, roots: usize) {
         self.nursery_words = match kind {
-            Collection::Compacting => SMALLEST_CHUNK,
-            Collection::Trimming => LEAN_NURSERY,
+            Collection::Compacting | Collection::Trimming => SMALLEST_CHUNK,
             _ if self.busy => (self.nursery_words * 4).min(BUSY_NURSERY),
             Collection::Usual if self.nursery_words < CALM_NURSERY => self.nursery_words * 2,
             _ => self.nursery_words,
