@@ -128,6 +128,16 @@ defmodule Beampad.KinoTest do
       assert [%{id: ^id, value: "b"}] = elixir(source, cell: cell).outputs
     end
 
+    test "keep what is typed while their cell is running and has not made them yet" do
+      source = ~s|input = Kino.Input.text("Name"); Kino.render(input); Kino.Input.read(input)|
+      %{cell: cell, outputs: [%{id: id}]} = elixir(source)
+      start("elixir", ~s|IO.gets(""); #{source}|, cell: cell)
+      assert_receive %{type: :prompt, prompt: prompt}, 10_000
+      tell(%{type: "input", id: id, value: "typed"})
+      tell(%{type: "line", prompt: prompt, text: ""})
+      assert await(cell).result == ~s("typed")
+    end
+
     test "turn the host's values into terms" do
       for {input, value, expected} <- [
             {~s|select("S", a: "A", b: "B")|, 1, ":b"},

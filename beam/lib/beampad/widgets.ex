@@ -94,7 +94,8 @@ defmodule Beampad.Widgets do
   end
 
   def handle_call({:put, cell, id, object}, _from, state) do
-    {:reply, :ok, put_in(state.objects[id], {cell, object})}
+    state = put_in(state.objects[id], {cell, object})
+    {:reply, :ok, %{state | events: Events.catch_up(state.events, id, object)}}
   end
 
   def handle_call({:get, id}, _from, state), do: {:reply, object(state, id), state}

@@ -9,7 +9,8 @@ defmodule Beampad.Widgets.Events do
   alias Beampad.Host
   alias Kino.{Control, Input}
 
-  defstruct values: %{}, subscribers: %{}
+  # `early` holds the latest change to each input that its cell has yet to make again.
+  defstruct values: %{}, subscribers: %{}, early: %{}
 
   @type t :: %__MODULE__{}
   @type subscriber :: {pid(), tag :: term(), notify_end? :: boolean()}
@@ -77,7 +78,20 @@ defmodule Beampad.Widgets.Events do
     end
   end
 
+  def handle(events, %{type: "input", id: id} = message, nil, _forms) do
+    put_in(events.early[id], message)
+  end
+
   def handle(events, _message, _source, _forms), do: events
+
+  @doc "Applies what was typed into an input while its cell was being evaluated again."
+  @spec catch_up(t(), String.t(), term()) :: t()
+  def catch_up(events, id, source) do
+    case pop_in(events.early[id]) do
+      {nil, events} -> events
+      {message, events} -> handle(events, message, source, [])
+    end
+  end
 
   defp data(events, form) do
     Map.new(form.fields, fn {name, input} ->
