@@ -9,27 +9,28 @@ import { findInstallation } from "../../scripts/build/installation.ts";
 import { listFiles } from "../../www/pack/disk.ts";
 import { assertSame, findCases, runCases } from "../differential/harness.ts";
 import type { Run } from "../differential/harness.ts";
-import { succeed, temporaryFolder } from "../support/process.ts";
+import { libraryFolder, succeed, temporaryFolder } from "../support/process.ts";
 import { hasOtp28, installOtp28 } from "./otp28.ts";
 
 const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 const lines = (text: string) => text.split("\n").filter(Boolean);
 
 const APPLICATIONS = ["erts", "kernel", "stdlib", "compiler", "eunit", "syntax_tools", "xmerl"];
-/** The first needs an application that the wheel lacks. The others print PCRE's errors, which PCRE2 words anew. */
-const BEYOND_OTP_28 = /pack_headers|regex_calls|regex_errors/;
+/** The cases need these and the wheel lacks them, so both sides borrow the installed ones. */
+const BORROWED = ["compiler", "eunit", "syntax_tools", "xmerl"];
 
 const cases = [
   ...findCases().map((name) => path(`../differential/${name}`)),
   ...listFiles(path("cases")),
-].filter((file) => file.endsWith(".erl") && !BEYOND_OTP_28.test(file));
+].filter((file) => file.endsWith(".erl"));
 
 const cwd = temporaryFolder();
 await succeed(["erlc", "-W0", path("release_checks.erl"), ...cases], { cwd });
 
-// The wheel has no compiler, so both sides borrow the installed one.
-const compiler = await succeed(["elixir", "--eval", "IO.write(:code.lib_dir(:compiler))"]);
-cpSync(join(compiler, "ebin"), cwd, { recursive: true });
+for (const name of BORROWED) {
+  cpSync(join(await libraryFolder(name), "ebin"), join(cwd, name, "ebin"), { recursive: true });
+}
+const borrowing = ["-pa", ...BORROWED.map((name) => join(cwd, name, "ebin"))];
 
 const ours = (root: string) => [
   ...[process.execPath, "--import", import.meta.resolve("tsx"), path("erl.ts"), root],
@@ -44,9 +45,17 @@ function documentedGaps(): RegExp[] {
   return names.map((name) => new RegExp(`^${name.replaceAll("*", ".*")}(/\\d+)?$`));
 }
 
-/** OTP 28 blames the errors of `iolist_to_iovec` on a function inside its emulator, and we do not. */
-function comparable({ stdout, outcome }: Run): Run {
-  return { stdout: stdout.replaceAll(/(iolist_to_iovec.*badarg),.*/g, "$1"), outcome };
+/**
+ * If `iolist_to_iovec` is applied rather than called, OTP 28 blames a bad list on a function inside its emulator. We
+ * always blame the built-in, so of those lines alone the blame is left out.
+ */
+function comparable(run: Run, native: Run): Run {
+  const nativeLines = native.stdout.split("\n");
+  const cut = (line: string, index: number) =>
+    nativeLines[index]?.includes("iolist_to_iovec_continue")
+      ? line.replace(/(badarg),.*/, "$1")
+      : line;
+  return { ...run, stdout: run.stdout.split("\n").map(cut).join("\n") };
 }
 
 function testRelease(root: string, erl: string[]): void {
@@ -89,12 +98,13 @@ describe("OTP 28", { skip: !hasOtp28 && "its emulator is for Linux on x86-64" },
 
   test("the Erlang cases print what they do on its own emulator", async (context) => {
     const [expected, actual] = await Promise.all([
-      runCases(check([...erl, "+S", "1"], "run_cases"), cases, cwd),
-      runCases(check(ours(root), "run_cases"), cases, cwd),
+      runCases(check([...erl, "+S", "1", ...borrowing], "run_cases"), cases, cwd),
+      runCases(check([...ours(root), ...borrowing], "run_cases"), cases, cwd),
     ]);
     for (const file of cases) {
       await context.test(file.replace(path(".."), ""), () => {
-        assertSame(comparable(expected.get(file)!), comparable(actual.get(file)!));
+        const native = expected.get(file)!;
+        assertSame(comparable(native, native), comparable(actual.get(file)!, native));
       });
     }
   });

@@ -74,6 +74,10 @@ fn flags_and_source(key: &[u8]) -> Option<(u32, &[u8])> {
     Some((u32::from_be_bytes(*flags), source))
 }
 
+fn dialect() -> u32 {
+    if crate::release::is_at_least(28) { flag::PCRE2 } else { 0 }
+}
+
 fn program(key: &[u8]) -> Outcome<Result<Rc<Regex>, Error>> {
     CACHE.with_borrow_mut(|cache| {
         if let Some(regex) = cache.get(key) {
@@ -83,8 +87,7 @@ fn program(key: &[u8]) -> Outcome<Result<Rc<Regex>, Error>> {
             cache.clear();
         }
         let (flags, source) = flags_and_source(key).ok_or(BADARG)?;
-        let flags = flags | if crate::release::is_at_least(28) { flag::PCRE2 } else { 0 };
-        Ok(Regex::new(source, flags).map(|regex| cache.entry(key.into()).or_insert(regex.into()).clone()))
+        Ok(Regex::new(source, flags | dialect()).map(|regex| cache.entry(key.into()).or_insert(regex.into()).clone()))
     })
 }
 
@@ -100,7 +103,7 @@ fn as_compiled(term: Term) -> Option<(bool, Bytes)> {
 }
 
 fn error_term(vm: &Vm, error: Error) -> Term {
-    vm.build((vm.heap().string(error.message), error.offset))
+    vm.build((vm.heap().string(error.message(dialect())), error.offset))
 }
 
 #[derive(Default)]
@@ -138,6 +141,7 @@ fn flag_of(option: Term) -> Option<u32> {
             [atom!("newline"), atom!("crlf")] => flag::NEWLINE_CRLF,
             [atom!("newline"), atom!("anycrlf")] => flag::NEWLINE_ANY_CRLF,
             [atom!("newline"), atom!("any")] => flag::NEWLINE_ANY,
+            [atom!("newline"), atom!("nul")] if dialect() == flag::PCRE2 => flag::NEWLINE_NUL,
             _ => return None,
         },
     })
@@ -218,7 +222,9 @@ fn run(vm: &mut Vm, subject: Term, pattern: Term, list: Term, check_encoding: bo
         Some((_, stored)) => {
             require(options.flags & !ALSO_AT_RUN_TIME == 0)?;
             let (flags, source) = flags_and_source(stored).ok_or(BADARG)?;
-            key(flag::with(flags, options.flags & !flag::ANCHORED), source)
+            // PCRE2 cannot change them after compiling, so there they only have to agree.
+            let changed = if dialect() == flag::PCRE2 { 0 } else { options.flags & !flag::ANCHORED };
+            key(flag::with(flags, changed), source)
         }
         None => key(options.flags, &iodata::flatten(pattern)?),
     };
@@ -229,6 +235,10 @@ fn run(vm: &mut Vm, subject: Term, pattern: Term, list: Term, check_encoding: bo
         }
         Err(_) => return Err(BADARG),
     };
+    if compiled.is_some() && dialect() == flag::PCRE2 {
+        let in_force = flag::with(flag::NEWLINE_LF | flag::BREAK_UNICODE, regex.flags);
+        require(options.flags & !flag::ANCHORED & !in_force == 0)?;
+    }
     if options.global {
         let (pattern, how) = match compiled {
             Some(_) => (pattern, vm.build((list, false))),
@@ -244,7 +254,8 @@ fn run(vm: &mut Vm, subject: Term, pattern: Term, list: Term, check_encoding: bo
     let (text, offset) = (subject.decode::<Bytes>()?, options.search.offset);
     require(offset <= text.len())?;
     if check_encoding && regex.flags & flag::UNICODE != 0 {
-        require(str::from_utf8(&text).is_ok_and(|text| text.is_char_boundary(offset)))?;
+        let unchecked = if dialect() == flag::PCRE2 { offset } else { 0 };
+        require(str::from_utf8(&text[unchecked..]).is_ok_and(|text| text.is_char_boundary(offset - unchecked)))?;
     }
     let mut steps = 0;
     let found = regex.find(&text, options.search, &mut steps);

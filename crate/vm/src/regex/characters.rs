@@ -43,6 +43,7 @@ pub fn is_newline(c: u32, flags: u32) -> bool {
     match flags & flag::NEWLINES {
         flag::NEWLINE_CR => c == 0x0D,
         flag::NEWLINE_CRLF => false,
+        flag::NEWLINE_NUL => c == 0,
         flag::NEWLINE_ANY_CRLF => c == 0x0A || c == 0x0D,
         flag::NEWLINE_ANY => is_vertical_space(c),
         _ => c == 0x0A,
@@ -96,7 +97,10 @@ fn only(mut mapped: impl ExactSizeIterator<Item = char>, c: u32) -> u32 {
 fn has_wide_cases(c: u32, flags: u32) -> bool {
     const BOTH: u32 = flag::PCRE2 | flag::PROPERTIES;
     const DOTLESS_I: u32 = 0x131;
-    c > 0x7F && c != DOTLESS_I && (flags & flag::UNICODE != 0 || flags & BOTH == BOTH)
+    const LONG_S: u32 = 0x17F;
+    const KELVIN: u32 = 0x212A;
+    let is_apart = c == DOTLESS_I || matches!(c, LONG_S | KELVIN) && flags & flag::CASELESS_RESTRICT != 0;
+    c > 0x7F && !is_apart && (flags & flag::UNICODE != 0 || flags & BOTH == BOTH)
 }
 
 fn is_narrow_upper(c: u32, flags: u32) -> bool {
@@ -118,39 +122,5 @@ pub fn fold(c: u32, flags: u32) -> u32 {
         Some(wide) if has_wide_cases(c, flags) => only(wide.to_lowercase(), c),
         _ if is_narrow_upper(c, flags) => c + 32,
         _ => c,
-    }
-}
-
-/// Whether two characters are in one grapheme, by the rules before emoji sequences, as PCRE 8 has them.
-pub fn joins(before: u32, after: u32) -> bool {
-    #[derive(PartialEq)]
-    enum Class {
-        Control,
-        Mark,
-        Lead,
-        Vowel,
-        Trail,
-        Open,
-        Closed,
-        Region,
-        Other,
-    }
-    use Class::*;
-    let class = |c| match (c, &category(c)) {
-        (0x200C | 0x200D | 0xE33 | 0xEB3 | 0xFF9E | 0xFF9F, _) | (_, [b'M', _]) => Mark,
-        (_, b"Cc" | b"Cf" | b"Zl" | b"Zp") => Control,
-        (0x1100..0x1160 | 0xA960..0xA97D, _) => Lead,
-        (0x1160..0x11A8 | 0xD7B0..0xD7C7, _) => Vowel,
-        (0x11A8..0x1200 | 0xD7CB..0xD7FC, _) => Trail,
-        (0xAC00..0xD7A4, _) if (c - 0xAC00) % 28 == 0 => Open,
-        (0xAC00..0xD7A4, _) => Closed,
-        (0x1F1E6..0x1F200, _) => Region,
-        _ => Other,
-    };
-    match (class(before), class(after)) {
-        (Control, _) => (before, after) == (0x0D, 0x0A),
-        (_, Mark) | (Region, Region) | (Lead, Lead | Vowel | Open | Closed) => true,
-        (Open | Vowel, Vowel | Trail) | (Closed | Trail, Trail) => true,
-        _ => false,
     }
 }

@@ -1,12 +1,15 @@
 //! Turns the tree of a pattern into instructions for the matcher.
 
 use super::set::{ByteSet, Set};
-use super::study::{self, Study};
-use super::syntax::{Anchor, Greed, Node, Pattern, Special, UNBOUNDED, Verb};
-use super::{Error, flag, parse};
+use super::study::{self, Lengths, Study, Unmeasured};
+use super::syntax::{Anchor, Greed, Look, Node, Pattern, Special, UNBOUNDED, Verb};
+use super::{Error, flag, parse, problem};
 
 /// Counted repeats of groups are written out, as in PCRE, so a short pattern can be too large.
 const MOST_INSTRUCTIONS: usize = 1 << 16;
+/// In characters, for a look-behind whose length varies.
+const FURTHEST_BACK: u32 = 255;
+const IN_PLACE: Lengths = (0, 0);
 
 /// Jumps and choices hold the index of an instruction.
 pub enum Instruction {
@@ -43,11 +46,18 @@ pub enum Instruction {
     /// Undoes all since `Enter`, and fails.
     Reject,
     Back(u32),
+    /// Goes back by up to so many characters, the furthest first.
+    FurtherBack(u32),
+    /// These two take the position that a slot holds.
+    IsAt(usize),
+    ReturnTo(usize),
     BackReference {
         reference: usize,
-        caseless: bool,
+        flags: u32,
     },
     Call(usize),
+    /// Does nothing; the call before it looks for these when it ends.
+    Returned(usize),
     IsSet(usize),
     IsInCall(Option<usize>),
     Anchor(Anchor),
@@ -97,7 +107,12 @@ impl Regex {
             unconsumed: vec![0],
         };
         compiler.node(&pattern.root)?;
+        if pattern.keeps_in_look {
+            let problem = &["\\K is not allowed in lookarounds (but see PCRE2_EXTRA_ALLOW_LOOKAROUND_BSK)"];
+            return Err(Error { problem, offset: source.len() });
+        }
         compiler.study.check_references()?;
+        pattern.extra_branch.map_or(Ok(()), Err)?;
         compiler.code.push(Instruction::Match);
 
         let optimise = pattern.flags & flag::NO_START_OPTIMIZE == 0;
@@ -156,6 +171,10 @@ struct Compiler<'a> {
 type Compiled = Result<(), Error>;
 
 impl Compiler<'_> {
+    fn is_pcre2(&self) -> bool {
+        self.pattern.flags & flag::PCRE2 != 0
+    }
+
     fn emit(&mut self, instruction: Instruction) -> usize {
         self.code.push(instruction);
         self.code.len() - 1
@@ -186,22 +205,20 @@ impl Compiler<'_> {
 
     fn node(&mut self, node: &Node) -> Compiled {
         if self.code.len() > MOST_INSTRUCTIONS {
-            return Err(Error { message: "regular expression is too large", offset: self.end });
+            return Err(Error { problem: problem::TOO_LARGE, offset: if self.is_pcre2() { 0 } else { self.end } });
         }
         let instruction = match *node {
             Node::Sequence(ref nodes) => return self.sequence(nodes),
             Node::Alternatives(ref nodes) => {
-                return self.alternatives(&nodes.iter().map(|node| (node, 0)).collect::<Vec<_>>());
+                return self.alternatives(&nodes.iter().map(|node| (node, IN_PLACE)).collect::<Vec<_>>(), false);
             }
             Node::Capture(group, ref body) => self.capture(group, body)?,
             Node::Atomic(ref body) => {
                 self.emit(Instruction::Enter { otherwise: None, is_look: false });
                 self.within(Scope::Atomic, body).map(|()| Instruction::Leave)?
             }
-            Node::LookAhead { negated, ref body } => return self.look(negated, &[(body, 0)]),
-            Node::LookBehind { negated, ref branches } => {
-                return self.look_behind(negated, branches);
-            }
+            Node::LookAhead { look, .. } | Node::LookBehind { look, .. } => return self.look(look, node),
+            Node::Absent => return Ok(()),
             Node::Repeat { ref body, min, max, greed } => {
                 return self.repeat(body, min, max, greed);
             }
@@ -211,7 +228,8 @@ impl Compiler<'_> {
             Node::Call(reference) => self.call(reference)?,
             Node::Character(c) => Instruction::Text(self.study.encode(c, &mut [0; 4]).into()),
             Node::Set(set) => Instruction::One(set),
-            Node::BackReference { reference, caseless } => Instruction::BackReference { reference, caseless },
+            Node::BackReference { reference, flags } => Instruction::BackReference { reference, flags },
+            Node::Returned(reference) => Instruction::Returned(reference),
             Node::IsSet(reference) => Instruction::IsSet(reference),
             Node::IsInCall(reference) => Instruction::IsInCall(reference),
             Node::Anchor(anchor) => Instruction::Anchor(anchor),
@@ -250,17 +268,22 @@ impl Compiler<'_> {
     }
 
     /// Each branch with the number of characters to go back before it.
-    fn alternatives(&mut self, branches: &[(&Node, u32)]) -> Compiled {
+    fn alternatives(&mut self, branches: &[(&Node, Lengths)], in_look: bool) -> Compiled {
         let mut exits = Vec::new();
-        let slot = (self.pattern.has_verbs && branches.len() > 1).then(|| self.new_slot());
-        for (index, &(branch, back)) in branches.iter().enumerate() {
+        let confines_then = branches.len() > 1 || in_look && self.is_pcre2();
+        let slot = (self.pattern.has_verbs && confines_then).then(|| self.new_slot());
+        for (index, &(branch, (least, most))) in branches.iter().enumerate() {
             let choice = (index + 1 < branches.len()).then(|| self.emit(Instruction::OrElse(0)));
             self.code.extend(slot.map(Instruction::SaveHeight));
-            self.code.extend((back > 0).then_some(Instruction::Back(back)));
+            let end = (most > least).then(|| self.new_slot());
+            self.code.extend(end.map(Instruction::Save));
+            self.code.extend((least > 0).then_some(Instruction::Back(least)));
+            self.code.extend(end.map(|_| Instruction::FurtherBack(most - least)));
             match slot {
                 Some(slot) => self.within(Scope::Branch(slot), branch)?,
                 None => self.node(branch)?,
             }
+            self.code.extend(end.map(Instruction::IsAt));
             if let Some(choice) = choice {
                 exits.push(self.emit(Instruction::Jump(0)));
                 self.land(choice);
@@ -284,37 +307,49 @@ impl Compiler<'_> {
     /// In PCRE 8 a call is atomic.
     fn call(&mut self, reference: usize) -> Result<Instruction, Error> {
         let group = self.study.targets[reference].first().copied().unwrap_or(usize::MAX);
-        if self.pattern.flags & flag::PCRE2 != 0 {
+        if self.is_pcre2() {
             return Ok(Instruction::Call(group));
         }
         if self.unconsumed.contains(&group) {
             let offset = self.pattern.references[reference].offset;
-            return Err(Error { message: "recursive call could loop indefinitely", offset });
+            return Err(Error { problem: &["recursive call could loop indefinitely"], offset });
         }
         self.emit(Instruction::Enter { otherwise: None, is_look: false });
         self.emit(Instruction::Call(group));
         Ok(Instruction::Leave)
     }
 
-    fn look_behind(&mut self, negated: bool, branches: &[(Node, usize)]) -> Compiled {
-        let mut measured = Vec::new();
+    /// The branches of a look-around, each with how far back it starts.
+    fn measured<'n>(&self, node: &'n Node) -> Result<Vec<(&'n Node, Lengths)>, Error> {
+        let Node::LookBehind { branches, .. } = node else { return Ok(vec![(node.children()[0], IN_PLACE)]) };
+        let (mut measured, mut furthest, mut varies) = (Vec::new(), 0, false);
         for &(ref branch, offset) in branches {
-            let error = Error { message: "lookbehind assertion is not fixed length", offset };
-            measured.push((branch, self.study.fixed_length(branch).ok_or(error)?));
+            let (least, most) = self.study.lengths(branch).map_err(|why| match why {
+                Unmeasured::Problem(problem) => Error { problem, offset },
+                Unmeasured::Reference(reference) => self.study.dangling(reference),
+            })?;
+            (furthest, varies) = (furthest.max(most), varies || least < most);
+            if varies && furthest > FURTHEST_BACK {
+                return Err(Error { problem: &["branch too long in variable-length lookbehind assertion"], offset });
+            }
+            measured.push((branch, (least, most)));
         }
-        self.look(negated, &measured)
+        Ok(measured)
     }
 
-    fn look(&mut self, negated: bool, branches: &[(&Node, u32)]) -> Compiled {
-        let enter = self.emit(Instruction::Enter { otherwise: None, is_look: true });
+    fn look(&mut self, look: Look, node: &Node) -> Compiled {
+        let start = (look == Look::NonAtomic).then(|| self.new_slot());
+        let enter = self.emit(start.map_or(Instruction::Enter { otherwise: None, is_look: true }, Instruction::Save));
         self.scopes.push(Scope::Look(Vec::new()));
-        self.alternatives(branches)?;
+        self.alternatives(&self.measured(node)?, true)?;
         if let Some(Scope::Look(accepts)) = self.scopes.pop() {
             accepts.into_iter().for_each(|accept| self.land(accept));
         }
-        self.emit(if negated { Instruction::Reject } else { Instruction::Leave });
-        if negated {
+        if look == Look::Negative {
+            self.emit(Instruction::Reject);
             self.land(enter);
+        } else {
+            self.emit(start.map_or(Instruction::Leave, Instruction::ReturnTo));
         }
         Ok(())
     }
@@ -322,7 +357,16 @@ impl Compiler<'_> {
     fn conditional(&mut self, [condition, yes, no]: &[Node; 3]) -> Compiled {
         let unconsumed = std::mem::take(&mut self.unconsumed);
         let enter = self.emit(Instruction::Enter { otherwise: None, is_look: false });
-        self.node(condition)?;
+        // In PCRE2, a negative condition that fails keeps what it captured.
+        let is_negative = matches!(
+            condition,
+            Node::LookAhead { look: Look::Negative, .. } | Node::LookBehind { look: Look::Negative, .. }
+        );
+        let (yes, no) = if is_negative && self.is_pcre2() {
+            self.look(Look::Positive, condition).map(|()| (no, yes))?
+        } else {
+            self.node(condition).map(|()| (yes, no))?
+        };
         self.emit(Instruction::Leave);
         self.node(yes)?;
         let exit = self.emit(Instruction::Jump(0));

@@ -11,12 +11,14 @@ pub enum Property {
     /// A general category, or with a zero for its second letter all of that kind.
     Category([u8; 2]),
     Script(Script),
+    /// Also takes the characters that the script shares with others.
+    UsedInScript(Script),
     /// These two depend on the flags.
     Word(u32),
     Newline(u32),
 }
 
-fn is_unicode_space(c: u32) -> bool {
+pub fn is_unicode_space(c: u32) -> bool {
     chars::is_horizontal_space(c) || chars::is_vertical_space(c)
 }
 
@@ -34,25 +36,6 @@ fn is_latin1_graphic(c: u32) -> bool {
 impl Property {
     pub const ANY: Property = Property::Test(|_| true);
 
-    /// What `\p{name}` stands for.
-    pub fn named(name: &[u8], flags: u32) -> Option<Property> {
-        const CASELESS: u32 = flag::PCRE2 | flag::CASELESS;
-        let ignores_case = flags & CASELESS == CASELESS && matches!(name, b"Lu" | b"Ll" | b"Lt");
-        Some(Property::Test(match if ignores_case { b"L&" } else { name } {
-            b"Any" => return Some(Property::ANY),
-            b"L&" => |c| matches!(&category(c), b"Lu" | b"Ll" | b"Lt"),
-            b"Xan" => |c| matches!(category(c), [b'L' | b'N', _]),
-            b"Xsp" | b"Xps" => is_unicode_space,
-            b"Xwd" => return Some(Property::Word(flags | flag::PROPERTIES)),
-            b"Xuc" => |c| matches!(c, 0x24 | 0x40 | 0x60 | 0xA0..),
-            &[kind] if b"CLMNPSZ".contains(&kind) => return Some(Property::Category([kind, 0])),
-            &[a, b] if chars::CATEGORIES.contains(&[a, b]) => {
-                return Some(Property::Category([a, b]));
-            }
-            _ => return Script::from_full_name(str::from_utf8(name).ok()?).map(Property::Script),
-        }))
-    }
-
     /// What `[:name:]` stands for.
     pub fn posix(name: &[u8], flags: u32) -> Option<Property> {
         let (wide, pcre2) = (flags & flag::PROPERTIES != 0, flags & flag::PCRE2 != 0);
@@ -60,16 +43,20 @@ impl Property {
         let test = if pcre2 && !wide { Property::AsciiTest } else { Property::Test };
         Some(test(match name {
             b"lower" | b"upper" if caseless => return Property::posix(b"alpha", flags),
-            b"alpha" if wide => return Property::named(b"L", flags),
+            b"alpha" if wide => return Some(Property::Category(*b"L\0")),
             b"lower" if wide => return Some(Property::Category(*b"Ll")),
             b"upper" if wide => return Some(Property::Category(*b"Lu")),
-            b"alnum" if wide => return Property::named(b"Xan", flags),
-            b"digit" if wide => return Property::named(b"Nd", flags),
+            b"alnum" if wide => |c| matches!(category(c), [b'L' | b'N', _]),
+            b"digit" if wide => return Some(Property::Category(*b"Nd")),
             b"space" if wide => is_unicode_space,
             b"blank" if wide => chars::is_horizontal_space,
             b"graph" if wide => is_unicode_graphic,
             b"print" if wide => |c| is_unicode_graphic(c) || c == 0x180E || category(c) == *b"Zs",
             b"punct" if wide => |c| matches!((category(c), c), ([b'P', _], _) | ([b'S', _], ..0x80)),
+            b"xdigit" if wide && pcre2 => |c| {
+                const FULL_WIDTH: u32 = 0xFEE0;
+                [c, c.wrapping_sub(FULL_WIDTH)].iter().any(|c| matches!(c, 0x30..=0x39 | 0x41..=0x46 | 0x61..=0x66))
+            },
             b"lower" => chars::is_latin1_lower,
             b"upper" => chars::is_latin1_upper,
             b"alpha" => |c| c > 0x39 && chars::is_latin1_alphanumeric(c),
@@ -96,6 +83,12 @@ impl Property {
             Property::Category([kind, 0]) => category(c)[0] == kind,
             Property::Category(name) => category(c) == name,
             Property::Script(script) => char::from_u32(c).is_some_and(|c| c.script() == script),
+            Property::UsedInScript(script) => char::from_u32(c).is_some_and(|c| {
+                // To the library, these two stand for all scripts.
+                let (users, is_shared) = (c.script_extension(), matches!(script, Script::Common | Script::Inherited));
+                c.script() == script
+                    || !is_shared && !users.is_common() && !users.is_inherited() && users.contains_script(script)
+            }),
             Property::Newline(flags) => chars::is_newline(c, flags),
         }
     }
@@ -125,12 +118,22 @@ impl ByteSet {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum Operator {
+    Or,
+    And,
+    AndNot,
+    Xor,
+}
+
 #[derive(Default)]
 pub struct Set {
     pub negated: bool,
     pub ranges: Vec<(u32, u32)>,
     /// Each with the answer that makes a character a member.
     pub properties: Vec<(Property, bool)>,
+    /// Applied in turn to the members so far.
+    pub operations: Vec<(Operator, Set)>,
     flags: u32,
     /// The answers for the first 256 characters.
     low: ByteSet,
@@ -181,6 +184,12 @@ impl Set {
         let member = listed(c)
             || self.properties.iter().any(|&(property, wanted)| property.holds(c) == wanted)
             || self.has(flag::CASELESS) && in_other_case();
+        let member = self.operations.iter().fold(member, |member, (operator, set)| match operator {
+            Operator::Or => member || set.contains(c),
+            Operator::And => member && set.contains(c),
+            Operator::AndNot => member && !set.contains(c),
+            Operator::Xor => member != set.contains(c),
+        });
         member != self.negated
     }
 
@@ -191,6 +200,7 @@ impl Set {
             let only_ascii = !self.negated
                 && !self.has(flag::CASELESS)
                 && self.properties.is_empty()
+                && self.operations.is_empty()
                 && self.ranges.iter().all(|&(_, last)| last < 0x80);
             let leads = if only_ascii { 0 } else { u32::MAX };
             bytes.0[4..].copy_from_slice(&[0, 0, leads, leads]);

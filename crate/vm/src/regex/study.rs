@@ -1,11 +1,24 @@
 //! What can be told about a pattern without matching it.
 
+use super::problem::{self, Problem};
 use super::set::ByteSet;
 use super::syntax::{Anchor, Node, Pattern, Reference, Special, Target, UNBOUNDED};
 use super::{Error, flag};
 
 /// Calls followed to find the length of a look-behind. The limit also ends recursion.
 const MOST_CALLS: usize = 16;
+
+/// The fewest and the most characters that something matches.
+pub type Lengths = (u32, u32);
+
+/// Why a look-behind cannot be measured.
+pub enum Unmeasured {
+    Problem(Problem),
+    /// The reference with this index has no group.
+    Reference(usize),
+}
+
+const UNLIMITED: Unmeasured = Unmeasured::Problem(problem::UNBOUNDED_LOOK_BEHIND);
 
 pub struct Study<'a> {
     pattern: &'a Pattern,
@@ -24,9 +37,11 @@ impl<'a> Study<'a> {
     }
 
     pub fn check_references(&self) -> Result<(), Error> {
-        let Some(index) = self.targets.iter().position(Vec::is_empty) else { return Ok(()) };
-        let offset = self.pattern.references[index].offset;
-        Err(Error { message: "reference to non-existent subpattern", offset })
+        self.targets.iter().position(Vec::is_empty).map_or(Ok(()), |index| Err(self.dangling(index)))
+    }
+
+    pub fn dangling(&self, reference: usize) -> Error {
+        Error { problem: problem::NO_SUCH_GROUP, offset: self.pattern.references[reference].offset }
     }
 
     fn group(&self, number: usize) -> Option<&'a Node> {
@@ -40,34 +55,69 @@ impl<'a> Study<'a> {
         None
     }
 
-    /// The number of characters that the node matches, if that is always the same.
-    pub fn fixed_length(&self, node: &Node) -> Option<u32> {
-        self.length(node, &mut { MOST_CALLS })
+    /// For a branch of a look-behind. PCRE 8 wants every part of it to have one length.
+    pub fn lengths(&self, node: &Node) -> Result<Lengths, Unmeasured> {
+        self.measure(node, &mut { MOST_CALLS })
     }
 
-    fn length(&self, node: &Node, calls: &mut usize) -> Option<u32> {
-        let mut same = |nodes: &[Node]| {
-            let mut lengths = nodes.iter().map(|node| self.length(node, calls));
-            let first = lengths.next()?;
-            first.filter(|_| lengths.all(|length| length == first))
-        };
-        match node {
-            Node::Character(_) | Node::Set(_) => Some(1),
-            Node::Special(Special::Byte) => (self.pattern.flags & flag::UNICODE == 0).then_some(1),
-            Node::Special(Special::LineBreak | Special::Grapheme) | Node::BackReference { .. } => None,
-            Node::Alternatives(nodes) => same(nodes),
-            Node::Conditional(nodes) => same(&nodes[1..]),
+    fn measure(&self, node: &Node, calls: &mut usize) -> Result<Lengths, Unmeasured> {
+        let pcre2 = self.pattern.flags & flag::PCRE2 != 0;
+        let (least, most) = match node {
+            Node::Character(_) | Node::Set(_) => (1, 1),
+            Node::Special(Special::Byte) if self.pattern.flags & flag::UNICODE == 0 => (1, 1),
+            Node::Special(Special::Byte) if pcre2 => {
+                return Err(Unmeasured::Problem(&["\\C is not allowed in a lookbehind assertion in UTF-8 mode"]));
+            }
+            Node::Special(Special::LineBreak) => (1, 2),
+            Node::Special(Special::Byte | Special::Grapheme) => return Err(UNLIMITED),
+            Node::Alternatives(nodes) => self.measure_any(nodes, calls)?,
+            Node::Conditional(nodes) => match &**nodes {
+                [Node::Anchor(Anchor::Never), ..] if pcre2 => (0, 0),
+                [_, yes, Node::Absent] if pcre2 => self.measure(yes, calls)?,
+                [_, branches @ ..] => self.measure_any(branches, calls)?,
+            },
             Node::Sequence(nodes) => {
-                nodes.iter().try_fold(0u32, |sum, node| sum.checked_add(self.length(node, calls)?))
+                let ends = |node: &&Node| pcre2 && matches!(node, Node::Accept | Node::Anchor(Anchor::Never));
+                let mut sum: Lengths = (0, 0);
+                for node in nodes.iter().take_while(|node| !ends(node)) {
+                    let (least, most) = self.measure(node, calls)?;
+                    sum = (sum.0.saturating_add(least), sum.1.saturating_add(most));
+                }
+                sum
             }
-            Node::Capture(_, body) | Node::Atomic(body) => self.length(body, calls),
-            Node::Repeat { body, min, max, .. } => self.length(body, calls).filter(|_| min == max)?.checked_mul(*min),
-            Node::Call(reference) => {
-                *calls = calls.checked_sub(1)?;
-                self.length(self.group(*self.targets[*reference].first()?)?, calls)
+            Node::Capture(_, body) | Node::Atomic(body) => self.measure(body, calls)?,
+            Node::Repeat { body, min, max, .. } => match self.measure(body, calls)? {
+                _ if *max == UNBOUNDED || min != max && !pcre2 => return Err(UNLIMITED),
+                (least, most) => (least.saturating_mul(*min), most.saturating_mul(*max)),
+            },
+            Node::BackReference { reference, .. } if !pcre2 || self.is_ambiguous(*reference) => return Err(UNLIMITED),
+            Node::Call(reference) | Node::BackReference { reference, .. } => {
+                *calls = calls.checked_sub(1).ok_or(UNLIMITED)?;
+                let group = self.targets[*reference].first().and_then(|&number| self.group(number));
+                self.measure(group.ok_or(if pcre2 { Unmeasured::Reference(*reference) } else { UNLIMITED })?, calls)?
             }
-            _ => Some(0),
+            // It consumes nothing, but a call may have led back to it.
+            Node::LookBehind { branches, .. } if pcre2 && *calls < MOST_CALLS => {
+                branches.iter().try_for_each(|(branch, _)| self.measure(branch, calls).map(drop)).map(|()| (0, 0))?
+            }
+            _ => (0, 0),
+        };
+        match pcre2 {
+            true if most > 0xFFFF => Err(Unmeasured::Problem(&["lookbehind assertion is too long"])),
+            false if least != most || most == u32::MAX => Err(UNLIMITED),
+            _ => Ok((least, most)),
         }
+    }
+
+    fn measure_any(&self, nodes: &[Node], calls: &mut usize) -> Result<Lengths, Unmeasured> {
+        nodes.iter().try_fold((u32::MAX, 0), |all: Lengths, node| {
+            self.measure(node, calls).map(|(least, most)| (all.0.min(least), all.1.max(most)))
+        })
+    }
+
+    /// Whether a reference may stand for more than one group.
+    fn is_ambiguous(&self, reference: usize) -> bool {
+        self.pattern.reuses_numbers || self.targets[reference].len() > 1
     }
 
     /// Adds the bytes that the node can start with, and tells whether what follows it can be the start too.

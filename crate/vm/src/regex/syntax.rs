@@ -1,5 +1,6 @@
 //! The tree of a pattern. Options are already applied, and the parser bounds its depth.
 
+use super::Error;
 use super::set::Set;
 
 pub const UNBOUNDED: u32 = u32::MAX;
@@ -13,12 +14,12 @@ pub enum Node {
     Capture(usize, Box<Node>),
     Atomic(Box<Node>),
     LookAhead {
-        negated: bool,
+        look: Look,
         body: Box<Node>,
     },
-    /// Each branch with the offset of its end.
+    /// Each branch with the offset that an error about its length points at.
     LookBehind {
-        negated: bool,
+        look: Look,
         branches: Vec<(Node, usize)>,
     },
     Repeat {
@@ -30,9 +31,12 @@ pub enum Node {
     /// These hold an index into the pattern's references.
     BackReference {
         reference: usize,
-        caseless: bool,
+        /// The options in force there.
+        flags: u32,
     },
     Call(usize),
+    /// Follows a call, and names a group whose capture outlives it.
+    Returned(usize),
     /// The condition is a node that consumes nothing.
     Conditional(Box<[Node; 3]>),
     IsSet(usize),
@@ -41,10 +45,18 @@ pub enum Node {
     Special(Special),
     Verb(Verb),
     Accept,
+    /// The second branch of a conditional that has only one.
+    Absent,
     Then,
 }
 
-pub const EMPTY: Node = Node::Sequence(Vec::new());
+#[derive(Clone, Copy, PartialEq)]
+pub enum Look {
+    Positive,
+    Negative,
+    /// Positive, and it can be backtracked into.
+    NonAtomic,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Greed {
@@ -69,8 +81,10 @@ pub enum Anchor {
     LineEnd,
     /// `\G`
     SearchStart,
-    WordBoundary,
-    NotWordBoundary,
+    WordBoundary {
+        wanted: bool,
+        ascii: bool,
+    },
     NotNewline,
     Never,
 }
@@ -117,9 +131,14 @@ pub struct Pattern {
     pub sets: Vec<Set>,
     pub references: Vec<Reference>,
     pub has_verbs: bool,
+    /// Whether it has a `(?|`.
+    pub reuses_numbers: bool,
     pub mentions_cr_or_lf: bool,
     /// On steps and on depth.
     pub limits: [u32; 2],
+    /// PCRE2 reports these two only if it finds nothing else wrong first.
+    pub keeps_in_look: bool,
+    pub extra_branch: Option<Error>,
 }
 
 impl Node {

@@ -27,14 +27,21 @@ syntax() ->
     Long = binary:copy(<<"ab">>, 2000),
     io:format("~w~n", [[re:run(Long, "^(?:a|b)*$"), re:run(["(" || _ <- lists:seq(1, 99)] ++ [")" || _ <- lists:seq(1, 99)], "\\((?R)?\\)")]]).
 
+%% PCRE2 accepts a few of these, and what a compiled pattern holds in its last element is opaque.
 errors() ->
-    calls(re, [{compile, [Pattern]} || Pattern <- [
+    Compile = fun(Pattern) ->
+        case catch re:compile(Pattern) of
+            {ok, Compiled} -> io:format("compile ~0p -> ~w~n", [Pattern, erlang:delete_element(5, Compiled)]);
+            _ -> call(re, compile, [Pattern])
+        end
+    end,
+    [Compile(Pattern) || Pattern <- [
         "\\", "\\c", "a{2,1}", "a{99999}", "[a", "[z-a]", "[a-\\d]", "*", "(?z)", "[:alpha:]", "(a", "\\1", ")", "(?#", "(?<=a+)",
         "(?(1a)b)", "(?(1)a|b|c)()", "(?(?a))", "(?Rx", "[[:foo:]]", "[[.a.]]", "\\x{100}", "(?(0)a)", "\\L", "(?Px", "(?<a",
         "(?<a>)(?<a>)", "\\p", "\\p{Foo}", "\\400", "(?(DEFINE)a|b)", "\\g", "\\g0", "(*FOO)", "(?&)", "(?+a)", "\\k", "[\\N]",
         "(?<1a>)", "\\o1", "\\x{g}", "(?R)", "\\k<a>", "(?<>a)", "(?i)*", "(?<=\\1)(a)", "(?2)", "(?(2)a)", "(?X)\\j",
         "(?|(?<a>)|(?<b>))", "(*ACCEPT:a)", "(*MARK)", "(?C256)", "(?:(?:ab){1000}){1000}", a
-    ]]).
+    ]].
 
 options() ->
     Captures = [all, all_but_first, first, none, all_names, [], [2, 9, z, "z", <<"y">>, none], [-1], [1.0], other],
@@ -50,8 +57,9 @@ options() ->
     ]]),
     {ok, Compiled} = re:compile("(?<b>.)(?<a>$)", [multiline]),
     Stored = binary_to_term(term_to_binary(Compiled)),
-    io:format("~0p~n", [[erlang:delete_element(5, Stored), re:inspect(Stored, namelist), re:run("a\rb", Stored, [{newline, cr}]),
-                         try re:run("a", Stored, [caseless]) catch error:Reason -> Reason end]]),
+    Run = fun(Subject, Options) -> try re:run(Subject, Stored, Options) catch error:Reason -> Reason end end,
+    io:format("~0p~n", [[erlang:delete_element(5, Stored), re:inspect(Stored, namelist), Run("a\rb", [{newline, cr}]),
+                         Run("a\nb", [{newline, lf}, bsr_unicode]), Run("a", [bsr_anycrlf]), Run("a", [caseless])]]),
     calls(re, [
         {compile, ["a", [global]]}, {compile, [<<255>>, [unicode]]}, {inspect, [a, namelist]},
         {split, ["a,b;;", "([,;])", [trim, {return, list}]]}, {replace, ["aéb", "(é)|b", "<&\\1>", [global, unicode, {return, list}]]}

@@ -2,20 +2,20 @@
 
 use super::Matcher;
 use crate::regex::characters::{self as chars, newline_at};
-use crate::regex::flag;
 use crate::regex::syntax::{Anchor, Special};
+use crate::regex::{flag, graphemes};
 
 impl Matcher<'_> {
     /// Matches what a group matched.
-    pub(super) fn again(&self, reference: usize, caseless: bool, mut at: usize) -> Option<usize> {
+    pub(super) fn again(&self, reference: usize, flags: u32, mut at: usize) -> Option<usize> {
         let earlier = self.text.get(self.captured(reference)?)?;
-        if !caseless {
+        if flags & flag::CASELESS == 0 {
             return self.text[at..].starts_with(earlier).then_some(at + earlier.len());
         }
         let mut offset = 0;
         while let Some((wanted, after)) = chars::next(earlier, offset, self.unicode) {
             let (found, next) = chars::next(self.text, at, self.unicode)?;
-            (chars::fold(found, self.regex.flags) == chars::fold(wanted, self.regex.flags)).then_some(())?;
+            (chars::fold(found, flags) == chars::fold(wanted, flags)).then_some(())?;
             (offset, at) = (after, next);
         }
         Some(at)
@@ -24,10 +24,6 @@ impl Matcher<'_> {
     pub(super) fn holds(&self, anchor: Anchor, at: usize) -> bool {
         let (text, flags, search) = (self.text, self.regex.flags, &self.search);
         let before_final_newline = || at + newline_at(text, at, flags) == text.len();
-        let is_word = |at: Option<usize>| {
-            let c = at.and_then(|at| chars::next(text, at, self.unicode));
-            c.is_some_and(|(c, _)| chars::is_word(c, flags))
-        };
         match anchor {
             Anchor::Start => at == 0,
             Anchor::FirstLineStart | Anchor::LineStart if at == 0 => !search.not_line_start,
@@ -40,9 +36,12 @@ impl Matcher<'_> {
             Anchor::LineEnd => newline_at(text, at, flags) > 0,
             Anchor::NotNewline => newline_at(text, at, flags) == 0,
             Anchor::SearchStart => at == search.offset,
-            Anchor::WordBoundary | Anchor::NotWordBoundary => {
-                let differ = is_word(chars::back(text, at, self.unicode)) != is_word(Some(at));
-                differ == (anchor == Anchor::WordBoundary)
+            Anchor::WordBoundary { wanted, ascii } => {
+                let is_word = |at: Option<usize>| {
+                    let c = at.and_then(|at| chars::next(text, at, self.unicode));
+                    c.is_some_and(|(c, _)| chars::is_word(c, flags) && !(ascii && c > 0x7F))
+                };
+                wanted == (is_word(chars::back(text, at, self.unicode)) != is_word(Some(at)))
             }
         }
     }
@@ -60,15 +59,7 @@ impl Matcher<'_> {
                 let len = newline_at(self.text, at, flag::with(self.regex.flags, kind));
                 (len > 0).then_some(at + len)
             }
-            Special::Grapheme => {
-                let (mut last, mut end) = chars::next(self.text, at, self.unicode)?;
-                while let Some(next) = chars::next(self.text, end, self.unicode)
-                    && chars::joins(last, next.0)
-                {
-                    (last, end) = next;
-                }
-                Some(end)
-            }
+            Special::Grapheme => graphemes::end(self.text, at, self.regex.flags),
         }
     }
 }

@@ -10,6 +10,11 @@ use smallvec::SmallVec;
 use std::ops::Range;
 
 const UNSET: u32 = u32::MAX;
+/// In place of the next instruction, these end the search.
+const MATCHED: usize = usize::MAX;
+const ENDLESS: usize = MATCHED - 1;
+/// Where the slots start in the record of a call.
+const SAVED_SLOTS: usize = 3;
 /// Holds where the record of the call in progress starts. Group zero has no other use for its opening slot.
 fn call_slot(regex: &Regex) -> usize {
     Regex::opening_slot(regex.groups, 0)
@@ -33,6 +38,8 @@ pub struct Search {
 pub enum Exceeded {
     Steps,
     Depth,
+    /// A group called itself without consuming anything.
+    Recursion,
 }
 
 pub struct Captures {
@@ -101,14 +108,16 @@ struct Matcher<'a> {
     unicode: bool,
     captures: Captures,
     stack: Vec<Frame>,
-    /// For each call its instruction, the height of the stack, and all slots as they were.
+    /// For each call its instruction, the height of the stack, the position, and all slots as they were.
     calls: Vec<u32>,
     steps: usize,
 }
 
 impl Regex {
     /// The first match. In Unicode mode the text must be UTF-8. Adds the work done to `steps`.
-    pub fn find(&self, text: &[u8], search: Search, steps: &mut usize) -> Result<Option<Captures>, Exceeded> {
+    pub fn find(&self, text: &[u8], mut search: Search, steps: &mut usize) -> Result<Option<Captures>, Exceeded> {
+        search.not_empty |= self.flags & flag::NOT_EMPTY != 0;
+        search.not_empty_at_start |= self.flags & flag::NOT_EMPTY_AT_START != 0;
         let mut matcher = Matcher {
             regex: self,
             text,
@@ -167,8 +176,8 @@ impl Matcher<'_> {
             }
             if let Some(next) = self.step(pc, at) {
                 (pc, at) = next;
-                if pc == usize::MAX {
-                    break Ok(None);
+                if pc >= ENDLESS {
+                    break if pc == MATCHED { Ok(None) } else { Err(Exceeded::Recursion) };
                 }
                 continue;
             }
@@ -209,7 +218,7 @@ impl Matcher<'_> {
         (at, count)
     }
 
-    /// The next instruction and position, or nothing on failure. A match is `usize::MAX`.
+    /// The next instruction and position, or nothing on failure.
     #[inline(always)]
     fn step(&mut self, pc: usize, mut at: usize) -> Option<(usize, usize)> {
         let regex = self.regex;
@@ -242,7 +251,7 @@ impl Matcher<'_> {
             Instruction::IfStuck { slot, exit } if self.captures.slots[slot] == at as u32 => {
                 return Some((exit, at));
             }
-            Instruction::IfStuck { .. } => {}
+            Instruction::IfStuck { .. } | Instruction::Returned(_) => {}
             Instruction::Close(group) if self.is_in_call(group) => return self.finish_call(at),
             Instruction::Close(group) => {
                 let opening = self.captures.slots[Regex::opening_slot(regex.groups, group)];
@@ -258,11 +267,21 @@ impl Matcher<'_> {
             Instruction::Back(count) => {
                 at = (0..count).try_fold(at, |at, _| chars::back(self.text, at, self.unicode))?;
             }
-            Instruction::BackReference { reference, caseless } => at = self.again(reference, caseless, at)?,
+            Instruction::FurtherBack(count) => {
+                for _ in 0..count {
+                    let Some(before) = chars::back(self.text, at, self.unicode) else { break };
+                    self.stack.push(Frame::Choice { pc: pc as u32 + 1, at: at as u32 });
+                    at = before;
+                }
+            }
+            Instruction::IsAt(slot) => require(self.captures.slots[slot] == at as u32)?,
+            Instruction::ReturnTo(slot) => at = self.captures.slots[slot] as usize,
+            Instruction::BackReference { reference, flags } => at = self.again(reference, flags, at)?,
+            Instruction::Call(group) if self.was_called_at(group, at) => return Some((ENDLESS, at)),
             Instruction::Call(group) => {
                 let record = self.calls.len();
                 self.stack.push(Frame::Call { record: record as u32 });
-                self.calls.extend([pc as u32, self.stack.len() as u32]);
+                self.calls.extend([pc as u32, self.stack.len() as u32, at as u32]);
                 self.calls.extend_from_slice(&self.captures.slots);
                 self.set(call_slot(regex), record);
                 return Some((regex.entries[group], at));
@@ -282,7 +301,7 @@ impl Matcher<'_> {
                 let (search, is_empty) = (self.search, self.captures.slots[0] == at as u32);
                 require(!is_empty || !(search.not_empty || search.not_empty_at_start && at == search.offset))?;
                 self.captures.slots[1] = at as u32;
-                return Some((usize::MAX, at));
+                return Some((MATCHED, at));
             }
         }
         Some((pc + 1, at))
@@ -402,12 +421,32 @@ impl Matcher<'_> {
         matches!(instruction, Some(&Instruction::Call(called)) if called == group)
     }
 
-    /// A call leaves no captures behind: all slots go back, but for the start of the match that `\K` moves.
+    /// Whether a call to the group, made at this position, is still in progress. PCRE2 then gives up.
+    fn was_called_at(&self, group: usize, at: usize) -> bool {
+        let mut record = self.captures.slots[call_slot(self.regex)];
+        while self.regex.flags & flag::PCRE2 != 0
+            && let Some(call @ &[pc, _, position, ..]) = self.calls.get(record as usize..)
+            && position == at as u32
+        {
+            if matches!(self.regex.code[pc as usize], Instruction::Call(called) if called == group) {
+                return true;
+            }
+            record = call[SAVED_SLOTS + call_slot(self.regex)];
+        }
+        false
+    }
+
+    /// All slots go back, but for the start of the match that `\K` moves, and the captures that the call asks for.
     fn finish_call(&mut self, at: usize) -> Option<(usize, usize)> {
         let (pc, record) = (self.call()?[0], self.captures.slots[call_slot(self.regex)] as usize);
+        let regex = self.regex;
+        let returned = regex.code[pc as usize + 1..].iter().map_while(|instruction| match *instruction {
+            Instruction::Returned(reference) => Some(&regex.targets[reference]),
+            _ => None,
+        });
         for slot in 1..self.captures.slots.len() {
-            let before = self.calls[record + 2 + slot];
-            if self.captures.slots[slot] != before {
+            let before = self.calls[record + SAVED_SLOTS + slot];
+            if self.captures.slots[slot] != before && !returned.clone().any(|groups| groups.contains(&(slot / 2))) {
                 self.set(slot, before as usize);
             }
         }

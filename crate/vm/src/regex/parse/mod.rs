@@ -1,9 +1,17 @@
 //! PCRE's syntax: here the sequences and quantifiers. Errors have PCRE's words and offsets.
+//!
+//! PCRE2 mostly points after all that it has read, and PCRE 8 at the last byte of that.
 
 mod class;
+mod condition;
+mod encoding;
 mod escape;
 mod group;
+mod reference;
+mod set_expression;
+mod verb;
 
+use super::problem::{self, Problem};
 use super::set::{Property, Set};
 use super::syntax::{Anchor, Greed, Node, Pattern, Reference, Target, UNBOUNDED};
 use super::{Error, characters, flag};
@@ -13,22 +21,6 @@ type Parsed<T> = Result<T, Error>;
 const LARGEST_COUNT: u32 = 65535;
 const MOST_SETS: usize = 1 << 15;
 
-/// What `(*NAME)` at the very start of a pattern sets.
-const SETTINGS: [(&str, u32); 12] = [
-    ("UTF8)", flag::UNICODE),
-    ("UTF)", flag::UNICODE),
-    ("UCP)", flag::PROPERTIES),
-    ("NO_AUTO_POSSESS)", 0),
-    ("NO_START_OPT)", flag::NO_START_OPTIMIZE),
-    ("CR)", flag::NEWLINE_CR),
-    ("LF)", flag::NEWLINE_LF),
-    ("CRLF)", flag::NEWLINE_CRLF),
-    ("ANY)", flag::NEWLINE_ANY),
-    ("ANYCRLF)", flag::NEWLINE_ANY_CRLF),
-    ("BSR_ANYCRLF)", flag::BREAK_CR_OR_LF),
-    ("BSR_UNICODE)", flag::BREAK_UNICODE),
-];
-
 struct Parser<'a> {
     source: &'a [u8],
     at: usize,
@@ -37,6 +29,7 @@ struct Parser<'a> {
     /// Between `\Q` and `\E`.
     quoting: bool,
     depth: usize,
+    in_look: bool,
     /// The number of the group opened last, which `(?|` can turn back.
     last_group: usize,
     marks: Vec<&'a [u8]>,
@@ -45,35 +38,40 @@ struct Parser<'a> {
 
 pub fn parse(source: &[u8], flags: u32) -> Parsed<Pattern> {
     let pattern = Pattern {
-        root: super::syntax::EMPTY,
+        root: Node::Absent,
         flags,
         groups: 0,
         names: Vec::new(),
         sets: Vec::new(),
         references: Vec::new(),
         has_verbs: false,
+        reuses_numbers: false,
         mentions_cr_or_lf: false,
         limits: [u32::MAX; 2],
+        keeps_in_look: false,
+        extra_branch: None,
     };
     let marks = Vec::new();
-    let mut parser = Parser { source, at: 0, flags, quoting: false, depth: 0, last_group: 0, marks, pattern };
-    while parser.setting() {}
+    let mut parser =
+        Parser { source, at: 0, flags, quoting: false, depth: 0, in_look: false, last_group: 0, marks, pattern };
+    while parser.setting()? {}
     parser.pattern.flags = parser.flags;
     if parser.has(flag::UNICODE) {
         if parser.has(flag::NEVER_UNICODE) {
-            return error("setting UTF is disabled by the application", 0);
+            let is_set_inside = parser.is_pcre2() && flags & flag::UNICODE == 0;
+            return error(problem::UNICODE_DISABLED, if is_set_inside { parser.at } else { 0 });
         }
-        str::from_utf8(source).or_else(|bad| error("invalid UTF-8 string", bad.valid_up_to()))?;
+        encoding::check(source, parser.is_pcre2())?;
     }
     parser.pattern.root = alternatives(parser.branches(false)?);
     if parser.peek().is_some() {
-        return parser.fail("unmatched parentheses");
+        return parser.fail_at_next(problem::UNOPENED);
     }
     Ok(parser.pattern)
 }
 
-fn error<T>(message: &'static str, offset: usize) -> Parsed<T> {
-    Err(Error { message, offset })
+fn error<T>(problem: Problem, offset: usize) -> Parsed<T> {
+    Err(Error { problem, offset })
 }
 
 fn alternatives(mut branches: Vec<(Node, usize)>) -> Node {
@@ -88,13 +86,36 @@ impl<'a> Parser<'a> {
         self.flags & flag != 0
     }
 
-    fn fail<T>(&self, message: &'static str) -> Parsed<T> {
-        error(message, self.at)
+    fn is_pcre2(&self) -> bool {
+        self.has(flag::PCRE2)
     }
 
-    /// PCRE often points at the last byte that it has read.
-    fn fail_before<T>(&self, message: &'static str) -> Parsed<T> {
-        error(message, self.at - 1)
+    /// Chooses between what PCRE 8 and PCRE2 have.
+    fn either<T>(&self, old: T, new: T) -> T {
+        if self.is_pcre2() { new } else { old }
+    }
+
+    fn fail<T>(&self, problem: Problem) -> Parsed<T> {
+        error(problem, self.at)
+    }
+
+    /// Blames what was just read.
+    fn fail_before<T>(&self, problem: Problem) -> Parsed<T> {
+        error(problem, self.at - self.either(1, 0))
+    }
+
+    /// Blames the character that comes next.
+    fn fail_at_next<T>(&self, problem: Problem) -> Parsed<T> {
+        error(problem, self.either(self.at, self.after_next()))
+    }
+
+    fn after_next(&self) -> usize {
+        characters::next(self.source, self.at, self.has(flag::UNICODE)).map_or(self.at + 1, |(_, end)| end)
+    }
+
+    /// PCRE2 has one error for a pattern that ends where a group has only begun.
+    fn require_more(&self) -> Parsed<()> {
+        if self.is_pcre2() && self.peek().is_none() { self.fail(problem::UNCLOSED) } else { Ok(()) }
     }
 
     fn rest(&self) -> &'a [u8] {
@@ -138,29 +159,16 @@ impl<'a> Parser<'a> {
         self.number(10, usize::MAX)
     }
 
-    fn setting(&mut self) -> bool {
-        let start = self.at;
-        if !self.eat("(*") {
-            return false;
+    /// PCRE2 allows these inside braces.
+    fn skip_spaces(&mut self) {
+        if self.is_pcre2() {
+            self.take_while(|byte| matches!(byte, b' ' | b'\t'));
         }
-        if let Some((_, flag)) = SETTINGS.iter().find(|(name, _)| self.eat(name)) {
-            self.flags = flag::with(self.flags, *flag);
-            return true;
-        }
-        if let Some(which) = ["LIMIT_MATCH=", "LIMIT_RECURSION="].iter().position(|name| self.eat(name))
-            && let Some(limit) = self.decimal()
-            && self.eat(")")
-        {
-            self.pattern.limits[which] = self.pattern.limits[which].min(limit);
-            return true;
-        }
-        self.at = start;
-        false
     }
 
     fn set(&mut self, set: Set) -> Parsed<Node> {
         if self.pattern.sets.len() == MOST_SETS {
-            return error("regular expression is too large", self.source.len());
+            return error(problem::TOO_LARGE, self.either(self.source.len(), 0));
         }
         self.pattern.sets.push(set.finish(self.flags));
         Ok(Node::Set(self.pattern.sets.len() - 1))
@@ -203,6 +211,11 @@ impl<'a> Parser<'a> {
     fn skip_layout(&mut self) {
         while self.has(flag::EXTENDED) {
             self.take_while(|byte| matches!(byte, 0x09..=0x0D | b' '));
+            let next = characters::next(self.source, self.at, self.has(flag::UNICODE));
+            if let Some((0x85 | 0x200E | 0x200F | 0x2028 | 0x2029, end)) = next.filter(|_| self.is_pcre2()) {
+                self.at = end;
+                continue;
+            }
             if !self.eat("#") {
                 return;
             }
@@ -229,7 +242,7 @@ impl<'a> Parser<'a> {
             if self.eat("(?#") {
                 self.take_while(|&byte| byte != b')');
                 if !self.eat(")") {
-                    return self.fail("missing ) after comment");
+                    return self.fail(problem::UNCLOSED_COMMENT);
                 }
             }
             if self.at == start {
@@ -263,12 +276,13 @@ impl<'a> Parser<'a> {
                 return Ok(Node::Sequence(nodes));
             }
             if self.bounds()?.is_some() {
-                return self.fail_before("nothing to repeat");
+                return self.fail_before(problem::NOTHING_TO_REPEAT);
             }
             let start = self.at;
             let Some(node) = self.item()? else { continue };
             nodes.push(match node {
-                Node::Anchor(_) | Node::Verb(_) | Node::Accept | Node::Then => node,
+                Node::Anchor(_) | Node::Verb(_) | Node::Then => node,
+                Node::Accept if !self.is_pcre2() => node,
                 Node::Special(super::syntax::Special::Keep) => node,
                 _ => self.repeated(node, start)?,
             });
@@ -296,7 +310,7 @@ impl<'a> Parser<'a> {
     /// PCRE2 allows spaces in the braces, and leaving out the first count.
     fn is_at_counts(&self) -> bool {
         let [b'{', rest @ ..] = self.rest() else { return false };
-        let lenient = self.has(flag::PCRE2);
+        let lenient = self.is_pcre2();
         let len = rest.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b',' | b' ' | b'\t')).count();
         let counts =
             || rest[..len].split(|&byte| byte == b',').map(|count| if lenient { count.trim_ascii() } else { count });
@@ -306,17 +320,24 @@ impl<'a> Parser<'a> {
             && counts().take(1 + usize::from(lenient)).any(|count| !count.is_empty())
     }
 
-    fn count(&mut self) -> Parsed<Option<u32>> {
-        let mut count = None;
-        self.take_while(u8::is_ascii_whitespace);
+    /// Digits for a number of at most `largest`. On failure, the one that makes it too large has been read.
+    fn bounded(&mut self, largest: u32, problem: Problem) -> Parsed<Option<u32>> {
+        let mut number = None;
         while let Some(digit) = self.number(10, 1) {
-            count = Some(10 * count.unwrap_or(0) + digit);
-            if count > Some(LARGEST_COUNT) {
-                return self.fail("number too big in {} quantifier");
+            number = Some(10 * number.unwrap_or(0) + digit);
+            if number > Some(largest) {
+                return self.fail(problem);
             }
         }
-        self.take_while(u8::is_ascii_whitespace);
-        Ok(count)
+        Ok(number)
+    }
+
+    fn count(&mut self) -> Parsed<Option<u32>> {
+        self.skip_spaces();
+        self.bounded(LARGEST_COUNT, &["number too big in {} quantifier"]).map_err(|error| {
+            self.decimal();
+            Error { offset: self.either(error.offset, self.at), ..error }
+        })
     }
 
     fn bounds(&mut self) -> Parsed<Option<(u32, u32)>> {
@@ -327,13 +348,15 @@ impl<'a> Parser<'a> {
             Some(b'{') if self.is_at_counts() => {
                 self.at += 1;
                 let min = self.count()?.unwrap_or(0);
+                self.skip_spaces();
                 (min, if self.eat(",") { self.count()?.unwrap_or(UNBOUNDED) } else { min })
             }
             _ => return Ok(None),
         };
         if bounds.1 < bounds.0 {
-            return self.fail("numbers out of order in {} quantifier");
+            return self.fail(&["numbers out of order in {} quantifier"]);
         }
+        self.skip_spaces();
         self.at += 1;
         Ok(Some(bounds))
     }
@@ -342,16 +365,20 @@ impl<'a> Parser<'a> {
     fn repeated(&mut self, node: Node, start: usize) -> Parsed<Node> {
         self.skip_blanks()?;
         let Some((mut min, mut max)) = self.bounds()? else { return Ok(node) };
-        self.skip_layout();
-        let greed = if self.eat("+") {
+        if self.is_pcre2() {
+            self.skip_blanks()?;
+        } else {
+            self.skip_layout();
+        }
+        let greed = if !self.quoting && self.eat("+") {
             Greed::Possessive
-        } else if self.eat("?") != self.has(flag::UNGREEDY) {
+        } else if (!self.quoting && self.eat("?")) != self.has(flag::UNGREEDY) {
             Greed::Lazy
         } else {
             Greed::Greedy
         };
         if matches!(node, Node::LookAhead { .. } | Node::LookBehind { .. }) {
-            (min, max) = (min.min(1), max.min(1));
+            (min, max) = self.either((min.min(1), max.min(1)), (min, if max == UNBOUNDED { min + 1 } else { max }));
         }
         let repeat = |body, min, max| Node::Repeat { body: Box::new(body), min, max, greed };
         // For the repeats that it requires, PCRE takes only ASCII as `\w` in UTF-8, though one `\w` takes Latin-1.
