@@ -1,18 +1,18 @@
 //! Links, monitors and exit signals.
 
 use super::Registry;
-use super::messages::{BAD_OPTION, NODE};
-use crate::Vm;
+use super::messages::{BAD_OPTION, NODE, is_priority};
 use crate::fault::{BADARG, Fault, Outcome, require};
 use crate::heap::Owned;
 use crate::process::{AliasMode, Monitor};
 use crate::term::{Reference, Term};
+use crate::{Vm, release};
 
 pub fn register(bifs: &mut Registry) {
-    bifs.add("link", link)
+    bifs.add("link", |vm: &mut Vm, peer: Term| link(vm, peer, false))
         .add("unlink", unlink)
-        .add("exit", exit)
-        .add("exit_signal", exit)
+        .add("exit", |vm: &mut Vm, to: Term, reason: Term| exit(vm, to, reason, false))
+        .add("exit_signal", |vm: &mut Vm, to: Term, reason: Term| exit(vm, to, reason, false))
         .add("monitor", |vm: &mut Vm, of: Term, item: Term| monitor(vm, of, item, Term::NIL))
         .add("monitor", monitor)
         .add("demonitor", |vm: &mut Vm, reference: Term| demonitor(vm, reference, Term::NIL))
@@ -20,35 +20,33 @@ pub fn register(bifs: &mut Registry) {
         .add("monitor_node", monitor_node)
         .add("monitor_node", |vm: &mut Vm, node: Term, on: bool, _options: Vec<Term>| monitor_node(vm, node, on));
     bifs.since(28)
-        .add("link", |vm: &mut Vm, peer: Term, options: Term| {
-            no_priority(vm, options)?;
-            link(vm, peer)
-        })
-        .add("exit", |vm: &mut Vm, peer: Term, reason: Term, options: Term| {
-            no_priority(vm, options)?;
-            exit(vm, peer, reason)
+        .add("link", |vm: &mut Vm, peer: Term, options: Term| link(vm, peer, asks_priority(options)?))
+        .add("exit", |vm: &mut Vm, to: Term, reason: Term, options: Term| {
+            exit(vm, to, reason, asks_priority(options)?)
         });
 }
 
-fn no_priority(vm: &Vm, options: Term) -> Outcome<()> {
-    match options.as_cons() {
-        Some((atom!("priority"), _)) => Err(vm.unsupported("this VM has no priority messages")),
-        _ => require(options.is_nil()).or(Err(BAD_OPTION)),
-    }
+/// Reads a list in which `priority` is the only option.
+pub(super) fn asks_priority(options: Term) -> Outcome<bool> {
+    require(options.length().is_ok() && options.iter().all(is_priority)).or(Err(BAD_OPTION))?;
+    Ok(!options.is_nil())
 }
 
 fn require_peer(peer: Term) -> Outcome<()> {
     require(peer.is_pid() || peer.is_port())
 }
 
-fn link(vm: &mut Vm, peer: Term) -> Outcome<bool> {
+fn link(vm: &mut Vm, peer: Term, priority: bool) -> Outcome<bool> {
     require_peer(peer)?;
-    if !vm.link(peer) {
+    let own = vm.process.pid;
+    if vm.link(peer) {
+        vm.process.prioritize(peer, priority && peer != own.term());
+    } else {
         let reason = if peer.as_foreign().is_some() { atom!("noconnection") } else { atom!("noproc") };
         if reason == atom!("noproc") && !vm.process.trap_exit {
             return Err(Fault::Error(reason));
         }
-        vm.signal_exit(peer, vm.process.pid.term(), reason, true);
+        vm.with_priority(own, priority, |vm| vm.signal_exit(peer, own.term(), reason, true));
     }
     Ok(true)
 }
@@ -61,12 +59,22 @@ fn unlink(vm: &mut Vm, peer: Term) -> Outcome<bool> {
         vm.trace_life(peer, &[atom!("getting_unlinked"), own]);
     }
     vm.links_of(peer).map(|links| links.remove(&own));
+    vm.process.prioritize(peer, false);
+    peer.as_pid().and_then(|pid| vm.find_mut(pid)).map(|process| process.prioritize(own, false));
     Ok(true)
 }
 
-fn exit(vm: &mut Vm, peer: Term, reason: Term) -> Outcome<bool> {
-    require_peer(peer)?;
-    vm.signal_exit(vm.process.pid.term(), peer, reason, false);
+fn exit(vm: &mut Vm, to: Term, reason: Term, priority: bool) -> Outcome<bool> {
+    let own = vm.process.pid;
+    if !to.is_reference() || !release::is_at_least(28) {
+        require_peer(to)?;
+        vm.signal_exit(own.term(), to, reason, false);
+    } else if let Some((owner, allowed)) = vm.alias_owner(to) {
+        // Only by its pid can a process end itself with `normal`.
+        if owner != own || reason != atom!("normal") || vm.process.trap_exit {
+            vm.with_priority(owner, priority && allowed, |vm| vm.signal_exit(own.term(), owner.term(), reason, false));
+        }
+    }
     Ok(true)
 }
 
@@ -74,6 +82,7 @@ fn exit(vm: &mut Vm, peer: Term, reason: Term) -> Outcome<bool> {
 pub(super) struct MonitorOptions {
     alias: Option<AliasMode>,
     tag: Option<Term>,
+    priority: bool,
 }
 
 impl MonitorOptions {
@@ -81,6 +90,10 @@ impl MonitorOptions {
     pub(super) fn parse(list: Term) -> Outcome<MonitorOptions> {
         let (mut options, mut elements) = (MonitorOptions::default(), list.iter());
         for option in elements.by_ref() {
+            if is_priority(option) {
+                options.priority = true;
+                continue;
+            }
             match option.decode().map_err(|_| BAD_OPTION)? {
                 (atom!("alias"), atom!("explicit_unalias")) => options.alias = Some(AliasMode::Explicit),
                 (atom!("alias"), atom!("demonitor")) => options.alias = Some(AliasMode::Demonitor),
@@ -96,7 +109,7 @@ impl MonitorOptions {
         if let Some(mode) = self.alias {
             vm.add_alias(reference, mode);
         }
-        vm.add_monitor(reference, Monitor { of, target, name, tag: self.tag.map(Owned::new) });
+        vm.add_monitor(reference, Monitor { of, target, name, tag: self.tag.map(Owned::new), priority: self.priority });
     }
 }
 

@@ -1,10 +1,10 @@
 //! Sending, registered names, references and aliases. The VM is a node that is never distributed.
 
 use super::Registry;
-use crate::Vm;
 use crate::fault::{BADARG, Fault, Outcome, require};
 use crate::process::AliasMode;
 use crate::term::{Atom, Map, Reference, Term};
+use crate::{Vm, release};
 
 pub const NODE: Term = atom!("nonode@nohost");
 pub const BAD_OPTION: Fault = Fault::Because(atom!("badopt"));
@@ -51,10 +51,17 @@ fn send(vm: &mut Vm, to: Term, message: Term) -> Outcome {
     Ok(message)
 }
 
+pub(super) fn is_priority(option: Term) -> bool {
+    option == atom!("priority") && release::is_at_least(28)
+}
+
 fn send_with_options(vm: &mut Vm, to: Term, message: Term, options: Term) -> Outcome {
-    let known = |option| matches!(option, atom!("noconnect") | atom!("nosuspend"));
+    let known = |option| matches!(option, atom!("noconnect") | atom!("nosuspend")) || is_priority(option);
     require(options.length().is_ok() && options.iter().all(known)).map_err(|_| BAD_OPTION)?;
-    send(vm, to, message)?;
+    match options.iter().any(is_priority).then(|| vm.alias_owner(to)).flatten() {
+        Some((owner, allowed)) => vm.with_priority(owner, allowed, |vm| send(vm, to, message))?,
+        None => send(vm, to, message)?,
+    };
     let remote = to.as_foreign().is_some() || matches!(to.as_tuple(), Some(&[_, node]) if node != NODE);
     Ok(if remote && options.iter().any(|option| option == atom!("noconnect")) {
         atom!("noconnect")
@@ -101,13 +108,15 @@ fn unique_integer(vm: &mut Vm, options: Vec<Term>) -> Outcome<i64> {
 }
 
 fn alias(vm: &mut Vm, options: Vec<Term>) -> Outcome<Reference> {
-    let mode = options.iter().try_fold(AliasMode::Explicit, |_, &option| match option {
+    let mode = options.iter().try_fold(AliasMode::Explicit, |mode, &option| match option {
         atom!("explicit_unalias") => Ok(AliasMode::Explicit),
         atom!("reply") => Ok(AliasMode::Reply),
+        _ if is_priority(option) => Ok(mode),
         _ => Err(BADARG),
     })?;
     let reference = vm.new_reference();
     vm.add_alias(reference, mode);
+    vm.process.prioritize(reference.term(), options.contains(&atom!("priority")));
     Ok(reference)
 }
 

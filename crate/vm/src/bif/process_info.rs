@@ -127,12 +127,12 @@ fn item(vm: &Vm, process: &Process, name: Term) -> Outcome {
                 Term::NIL
             }
         }
-        atom!("trace") => heap.build(vm.subscription(process.pid).map_or(0, |to| to.flags)),
+        atom!("trace") => heap.build(vm.subscription(process.pid, crate::tracing::LEGACY).map_or(0, |to| to.flags)),
         atom!("sequential_trace_token") => {
             let token = process.tracing.as_ref().and_then(|traced| traced.sequence.token.as_ref());
             token.map_or(Term::NIL, |token| token.to_term(heap))
         }
-        atom!("priority_messages") if release::is_at_least(28) => atom!("false"),
+        atom!("priority_messages") if release::is_at_least(28) => heap.build(process.takes_priority_messages()),
         atom!("label") if release::is_at_least(27) => entry(atom!("$process_label")),
         _ if release::is_at_least(26)
             && let Ok((atom!("dictionary"), key)) = name.decode() =>

@@ -1,7 +1,7 @@
 //! Spawning processes, their flags, and steering them.
 
 use super::Registry;
-use super::links::MonitorOptions;
+use super::links::{MonitorOptions, asks_priority};
 use super::messages::BAD_OPTION;
 use crate::fault::{BADARG, Outcome, require};
 use crate::heap::{Collection, Heap};
@@ -55,7 +55,8 @@ fn spawn_system_process(vm: &mut Vm, module: Term, name: Term, arguments: Term) 
 }
 
 struct SpawnOptions {
-    link: bool,
+    /// With whether it is a priority link.
+    link: Option<bool>,
     monitor: Option<MonitorOptions>,
     flags: Flags,
 }
@@ -63,10 +64,13 @@ struct SpawnOptions {
 impl SpawnOptions {
     /// `other` is offered the pairs that are not common to all ways to spawn.
     fn parse(vm: &Vm, list: Term, mut other: impl FnMut(Term, Term) -> Outcome<()>) -> Outcome<SpawnOptions> {
-        let mut options = SpawnOptions { link: false, monitor: None, flags: vm.settings.default_flags };
+        let mut options = SpawnOptions { link: None, monitor: None, flags: vm.settings.default_flags };
         for option in list.to_vec()? {
             match (option, option.as_tuple()) {
-                (atom!("link"), _) => options.link = true,
+                (atom!("link"), _) => options.link = options.link.or(Some(false)),
+                (_, Some(&[atom!("link"), list])) if release::is_at_least(28) => {
+                    options.link = Some(asks_priority(list)?)
+                }
                 (atom!("monitor"), _) => options.monitor = Some(MonitorOptions::default()),
                 (_, Some(&[atom!("monitor"), list])) => options.monitor = Some(MonitorOptions::parse(list)?),
                 (_, Some(&[name, value])) => {
@@ -81,8 +85,9 @@ impl SpawnOptions {
     /// Spawns, and gives the pid and a new reference, which is that of the monitor if there is one.
     fn spawn(self, vm: &mut Vm, [module, name, arguments]: [Term; 3]) -> Outcome<(Pid, Term)> {
         let (pid, reference) = (vm.spawn(module, name, arguments, self.flags)?, vm.new_reference());
-        if self.link {
+        if let Some(priority) = self.link {
             vm.link(pid.term());
+            vm.process.prioritize(pid.term(), priority);
         }
         if let Some(monitor) = self.monitor {
             monitor.start(vm, reference, atom!("process"), pid.term(), None);

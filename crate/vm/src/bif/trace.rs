@@ -6,31 +6,95 @@ use crate::Vm;
 use crate::ets::spec::{self, Compiled, Dialect};
 use crate::fault::{BADARG, Fault, Outcome, require};
 use crate::heap::Owned;
-use crate::term::{Pid, Term};
-use crate::tracing::{FLAGS, Filter, Subscription, Token, TokenFlag, bit};
+use crate::term::{Atom, Pid, Term};
+use crate::tracing::{FLAGS, Filter, LEGACY, Owner, Session, SessionId, Subscription, Token, TokenFlag, bit};
 use std::mem::replace;
 use std::rc::Rc;
 
 const NO_CALLS: &str = "this VM traces messages and processes, but not calls, ports, scheduling or collections";
+const BAD_SESSION: Fault = Fault::Because(atom!("session"));
 const OTHER_FLAGS: &str = "call return_to arity silent running running_procs running_ports exiting \
     garbage_collection ports scheduler_id cpu_timestamp";
 
 pub fn register(bifs: &mut Registry) {
-    bifs.add("trace_info", info)
+    bifs.add("trace_info", |vm: &mut Vm, what: Term, item: Term| info(vm, LEGACY, what, item))
         .add("trace_delivered", delivered)
         .add("seq_trace", set_token)
         .add("seq_trace_info", token_info)
         .add("seq_trace_print", |vm: &mut Vm, message: Term| Ok(vm.print_sequence(None, message)))
         .add("seq_trace_print", |vm: &mut Vm, label: Term, message: Term| Ok(vm.print_sequence(Some(label), message)));
-    bifs.module("erts_internal").add("trace", trace).add("trace_pattern", pattern);
+    bifs.module("erts_internal")
+        .add("trace", |vm: &mut Vm, who: Term, how: Term, list: Term| trace(vm, LEGACY, who, how, list))
+        .add("trace_pattern", |vm: &mut Vm, event: Term, spec: Term, list: Term| pattern(vm, LEGACY, event, spec, list))
+        .since(27)
+        .add("trace_session_create", create_session)
+        .add("trace_session_destroy", destroy_session)
+        .add("trace", |vm: &mut Vm, handle: Term, who: Term, how: Term, list: Term| {
+            trace(vm, live_session(vm, handle)?, who, how, list)
+        })
+        .add("trace_pattern", |vm: &mut Vm, handle: Term, event: Term, spec: Term, list: Term| {
+            pattern(vm, live_session(vm, handle)?, event, spec, list)
+        })
+        .add("trace_info", |vm: &mut Vm, handle: Term, what: Term, item: Term| match (handle, item) {
+            (atom!("any"), atom!("session")) => sessions_of(vm, what),
+            _ => info(vm, live_session(vm, handle)?, what, item),
+        });
+}
+
+fn create_session(vm: &mut Vm, Atom(name): Atom, tracer: Term, options: Term) -> Outcome {
+    if tracer.is_port() || tracer.decode::<(Atom, Term)>().is_ok() {
+        return Err(vm.unsupported("only a process can be a tracer"));
+    }
+    require(options.is_nil())?;
+    let (tracer, handle, id) = (tracer.decode()?, Rc::new(()), vm.new_reference());
+    let weak = vm.tracing.sessions.create(Owner { name, tracer, handle: Rc::downgrade(&handle) }).weak_handle();
+    Ok(vm.build((vm.heap().resource(id, 0, handle), weak)))
+}
+
+/// The session of a strong or a weak handle, unless it has ended.
+fn find_session(vm: &Vm, handle: Term) -> Outcome<Option<SessionId>> {
+    let (first, second): (Term, Term) = handle.decode().or(Err(BAD_SESSION))?;
+    let weak = if first.is_reference() { second } else { handle };
+    let (Atom(name), number): (Atom, u32) = weak.decode().or(Err(BAD_SESSION))?;
+    let wanted = (name, Term::small(number.into()));
+    Ok(vm.tracing.sessions.iter().find(|session| session.weak_handle() == wanted).map(|session| session.id))
+}
+
+fn live_session(vm: &Vm, handle: Term) -> Outcome<SessionId> {
+    find_session(vm, handle)?.ok_or(BAD_SESSION)
+}
+
+fn destroy_session(vm: &mut Vm, handle: Term) -> Outcome<bool> {
+    Ok(find_session(vm, handle)?.map(|id| vm.tracing.sessions.destroy(id)).is_some())
+}
+
+/// The sessions that trace something.
+fn sessions_of(vm: &mut Vm, what: Term) -> Outcome {
+    let traces = |session: &Session| match (what, what.as_pid()) {
+        (_, Some(pid)) => vm.subscription(pid, session.id).is_some(),
+        (atom!("new") | atom!("new_processes"), _) => session.for_new_processes.is_some(),
+        (atom!("send") | atom!("receive"), _) => !matches!(session.filter(what), Filter::Nothing),
+        _ => what == atom!("any"),
+    };
+    let found = vm.heap().list(vm.tracing.sessions.iter().filter(|session| traces(session)).map(Session::weak_handle));
+    if what != atom!("any") {
+        // The same things can be asked about as in one session.
+        let item = if matches!(what, atom!("send") | atom!("receive")) { atom!("match_spec") } else { atom!("flags") };
+        if info(vm, LEGACY, what, item)? == atom!("undefined") {
+            return Ok(atom!("undefined"));
+        }
+    }
+    Ok(vm.build((atom!("session"), found)))
 }
 
 /// The tracer and the flags. To turn off what is never on is no error.
-fn options(vm: &Vm, list: Term, is_on: bool) -> Outcome<Subscription> {
-    let mut asked = Subscription { tracer: vm.process.pid, flags: 0 };
+fn options(vm: &Vm, session: SessionId, list: Term, is_on: bool) -> Outcome<Subscription> {
+    let owner = vm.tracing.sessions.get(session).and_then(|session| session.owner.as_ref());
+    let mut asked = Subscription { session, tracer: owner.map_or(vm.process.pid, |owner| owner.tracer), flags: 0 };
     for option in list.to_vec().or(Err(BAD_OPTION))? {
         let is_other = OTHER_FLAGS.split(' ').any(|name| option.atom_name() == Some(name));
         match option.as_tuple() {
+            Some(_) if session != LEGACY => return Err(BAD_OPTION),
             Some(&[atom!("tracer"), tracer]) => {
                 asked.tracer = tracer.as_pid().filter(|&pid| vm.is_alive(pid)).ok_or(BAD_OPTION)?;
             }
@@ -48,15 +112,15 @@ fn options(vm: &Vm, list: Term, is_on: bool) -> Outcome<Subscription> {
     Ok(asked)
 }
 
-fn trace(vm: &mut Vm, who: Term, how: Term, list: Term) -> Outcome<usize> {
-    let asked = options(vm, list, how == atom!("true"))?;
+fn trace(vm: &mut Vm, session: SessionId, who: Term, how: Term, list: Term) -> Outcome<usize> {
+    let asked = options(vm, session, list, how == atom!("true"))?;
     let is_on: bool = how.decode()?;
     let changed = |old: Option<Subscription>| match old {
         _ if is_on => Some(Subscription { flags: asked.flags | old.map_or(0, |old| old.flags), ..asked }),
         Some(old) => Some(Subscription { flags: old.flags & !asked.flags, ..old }).filter(|new| new.flags != 0),
         None => None,
     };
-    let is_free = |vm: &Vm, pid| !is_on || vm.subscription(pid).is_none_or(|old| old.tracer == asked.tracer);
+    let is_free = |vm: &Vm, pid| !is_on || vm.subscription(pid, session).is_none_or(|old| old.tracer == asked.tracer);
     let (existing, new) = match who {
         atom!("all") | atom!("processes") => (true, true),
         atom!("existing") | atom!("existing_processes") => (true, false),
@@ -75,18 +139,18 @@ fn trace(vm: &mut Vm, who: Term, how: Term, list: Term) -> Outcome<usize> {
         }
     };
     if new {
-        vm.tracing.for_new_processes = changed(vm.tracing.for_new_processes);
+        let session = vm.tracing.sessions.get_mut(session).ok_or(BAD_SESSION)?;
+        session.for_new_processes = changed(session.for_new_processes);
     }
     let everyone = existing.then(|| vm.all_processes().map(|process| process.pid));
     let pids: Vec<Pid> = everyone.into_iter().flatten().chain(who.as_pid()).filter(|&pid| is_free(vm, pid)).collect();
     for &pid in &pids {
-        let subscription = changed(vm.subscription(pid));
-        vm.find_mut(pid).ok_or(BADARG)?.traced().subscription = subscription;
+        vm.subscribe(pid, session, changed(vm.subscription(pid, session)));
     }
     Ok(pids.len())
 }
 
-fn pattern(vm: &mut Vm, event: Term, spec: Term, options: Term) -> Outcome<usize> {
+fn pattern(vm: &mut Vm, session: SessionId, event: Term, spec: Term, options: Term) -> Outcome<usize> {
     if !matches!(event, atom!("send") | atom!("receive")) {
         require(event.is_tuple() || event == atom!("on_load"))?;
         return if spec == atom!("false") { Ok(0) } else { Err(vm.unsupported(NO_CALLS)) };
@@ -102,11 +166,13 @@ fn pattern(vm: &mut Vm, event: Term, spec: Term, options: Term) -> Outcome<usize
             Filter::Matching(Rc::new(Compiled { program, source }))
         }
     };
-    *(if event == atom!("send") { &mut vm.tracing.sends } else { &mut vm.tracing.receipts }) = filter;
+    let session = vm.tracing.sessions.get_mut(session).ok_or(BAD_SESSION)?;
+    *(if event == atom!("send") { &mut session.sends } else { &mut session.receipts }) = filter;
     Ok(1)
 }
 
-fn info(vm: &mut Vm, what: Term, item: Term) -> Outcome {
+fn info(vm: &mut Vm, session: SessionId, what: Term, item: Term) -> Outcome {
+    let session = vm.tracing.sessions.get(session).ok_or(BAD_SESSION)?;
     let of_process = |subscription: Option<Subscription>| match item {
         atom!("flags") => {
             let flags = subscription.map_or(0, |to| to.flags);
@@ -124,11 +190,10 @@ fn info(vm: &mut Vm, what: Term, item: Term) -> Outcome {
     };
     let value = match (what, what.as_pid(), what.decode::<(Term, Term, usize)>()) {
         (_, Some(pid), _) if !vm.is_alive(pid) => return Ok(atom!("undefined")),
-        (_, Some(pid), _) => of_process(vm.subscription(pid))?,
-        (atom!("new") | atom!("new_processes"), ..) => of_process(vm.tracing.for_new_processes)?,
+        (_, Some(pid), _) => of_process(vm.subscription(pid, session.id))?,
+        (atom!("new") | atom!("new_processes"), ..) => of_process(session.for_new_processes)?,
         _ if what == atom!("new_ports") || what.is_port() => of_process(None)?,
-        (atom!("send"), ..) => of_event(&vm.tracing.sends)?,
-        (atom!("receive"), ..) => of_event(&vm.tracing.receipts)?,
+        (atom!("send") | atom!("receive"), ..) => of_event(session.filter(what))?,
         (atom!("on_load"), ..) => atom!("false"),
         (.., Ok((module, name, arity))) => match vm.callees.find(module, name, arity) {
             Some(callee) if callee.is_defined() => atom!("false"),

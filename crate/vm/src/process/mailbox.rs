@@ -12,6 +12,8 @@ pub struct Mailbox {
     messages: VecDeque<(Term, Reference)>,
     /// The first message that the present `receive` has not turned down.
     cursor: usize,
+    /// How many messages at the front are priority messages. Their stamps are out of order.
+    promoted: usize,
 }
 
 impl Drop for Mailbox {
@@ -27,6 +29,14 @@ impl Mailbox {
             self.resize((2 * self.messages.len()).max(4));
         }
         self.messages.push_back((message, next_reference));
+    }
+
+    /// Makes a message the last of the priority messages.
+    pub fn promote(&mut self, index: usize) {
+        let Some(entry) = self.messages.remove(index) else { return };
+        self.messages.insert(self.promoted, entry);
+        self.cursor = self.cursor.min(self.promoted);
+        self.promoted += 1;
     }
 
     /// The queue counts against the memory limit, since a flood of atoms takes nothing else.
@@ -69,6 +79,7 @@ impl Mailbox {
     /// Takes out the message at the cursor.
     #[inline]
     pub fn remove(&mut self) {
+        self.promoted -= usize::from(self.cursor < self.promoted);
         if self.cursor == 0 {
             self.messages.pop_front();
         } else {
@@ -82,7 +93,7 @@ impl Mailbox {
     }
 
     fn first_newer_than(&self, reference: Reference) -> usize {
-        self.messages.partition_point(|entry| entry.1 <= reference)
+        if self.promoted > 0 { 0 } else { self.messages.partition_point(|entry| entry.1 <= reference) }
     }
 
     pub fn skip_older_than(&mut self, reference: Reference) {
@@ -94,7 +105,10 @@ impl Mailbox {
         let is_down = |message: Term| matches!(message.as_tuple(), Some(&[_, id, _, _, _]) if id == monitor.term());
         let index =
             (self.first_newer_than(monitor)..self.messages.len()).find(|&index| is_down(self.messages[index].0));
-        index.and_then(|index| self.messages.remove(index));
+        if let Some(index) = index {
+            self.promoted -= usize::from(index < self.promoted);
+            self.messages.remove(index);
+        }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Term> {

@@ -7,6 +7,7 @@ mod dictionary;
 mod mailbox;
 mod memory;
 mod monitors;
+mod priority_messages;
 mod scheduler;
 mod signals;
 mod spawn;
@@ -107,6 +108,8 @@ pub struct Process {
     pub monitors: FxHashMap<Reference, Monitor>,
     pub watchers: FxHashMap<Reference, Pid>,
     aliases: FxHashSet<Reference>,
+    /// Those of its links and aliases that bring priority messages.
+    prioritized: FxHashSet<Term>,
     /// The timers that will send to its pid.
     timers: FxHashSet<Reference>,
     pub name: Option<Term>,
@@ -148,6 +151,7 @@ impl Process {
             monitors: FxHashMap::default(),
             watchers: FxHashMap::default(),
             aliases: FxHashSet::default(),
+            prioritized: FxHashSet::default(),
             timers: FxHashSet::default(),
             name: None,
             group_leader,

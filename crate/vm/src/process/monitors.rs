@@ -2,7 +2,7 @@
 
 use super::signals::bounded_copy;
 use crate::Vm;
-use crate::heap::Owned;
+use crate::heap::{Heap, Owned};
 use crate::term::{Pid, Reference, Term};
 use rustc_hash::FxHashMap;
 use std::mem::take;
@@ -16,6 +16,7 @@ pub struct Monitor {
     pub name: Option<(Term, Term)>,
     /// In place of `'DOWN'`.
     pub tag: Option<Owned>,
+    pub priority: bool,
 }
 
 /// What ends an alias, besides `unalias/1` and its owner's exit.
@@ -63,14 +64,15 @@ impl Vm {
     }
 
     pub(super) fn trigger_monitor(&mut self, watcher: Pid, reference: Reference, reason: Term) {
-        let Some(Monitor { of, target, name, tag }) = self.remove_monitor(watcher, reference) else {
+        let Some(Monitor { of, target, name, tag, priority }) = self.remove_monitor(watcher, reference) else {
             return;
         };
-        self.post(watcher, |heap| {
+        let message = |heap: &Heap| {
             let tag = tag.map_or(atom!("DOWN"), |tag| tag.copy_to(heap));
             let item = name.map_or(heap.copy(target), |name| heap.build(name));
             Some(heap.build((tag, reference, of, item, bounded_copy(heap, reason))))
-        });
+        };
+        self.with_priority(watcher, priority, |vm| vm.post(watcher, message));
     }
 
     pub(crate) fn add_alias(&mut self, reference: Reference, mode: AliasMode) {
@@ -79,7 +81,10 @@ impl Vm {
     }
 
     pub(crate) fn remove_alias(&mut self, owner: Pid, reference: Reference) -> bool {
-        let owned = self.find_mut(owner).is_some_and(|process| process.aliases.remove(&reference));
+        let owned = self.find_mut(owner).is_some_and(|process| {
+            process.prioritize(reference.term(), false);
+            process.aliases.remove(&reference)
+        });
         owned && self.aliases.remove(&reference).is_some()
     }
 

@@ -155,7 +155,7 @@ impl Vm {
         for peer in links {
             if self.links_of(peer).is_some_and(|links| links.remove(&from)) {
                 self.trace_life(peer, &[atom!("getting_unlinked"), from]);
-                self.signal_exit(from, peer, reason, true);
+                self.signal_broken_link(from, peer, reason);
             }
         }
     }

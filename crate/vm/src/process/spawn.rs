@@ -21,7 +21,7 @@ impl Vm {
         self.start_at(&mut process, [module, name, arguments]);
         process.ready().into_iter().for_each(|ticket| self.scheduler.enqueue(ticket));
         self.add_process(process);
-        if self.process.tracing.is_some() || self.tracing.for_new_processes.is_some() {
+        if self.process.tracing.is_some() || self.tracing.sessions.for_new_processes().next().is_some() {
             self.trace_spawn(pid, self.build((module, name, arguments)));
         }
         self.charge(10);

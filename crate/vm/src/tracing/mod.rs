@@ -1,8 +1,10 @@
 //! Tracing of messages and of the lives of processes. An untraced process pays one test of a pointer for each event.
 
 mod sequence;
+mod session;
 
 pub use sequence::{Token, TokenFlag};
+pub use session::{LEGACY, Owner, Session, SessionId, Sessions};
 
 use crate::Vm;
 use crate::bif::time;
@@ -29,6 +31,7 @@ pub const FLAGS: [Term; 10] = [
 /// Who is told, and of what.
 #[derive(Clone, Copy)]
 pub struct Subscription {
+    pub session: SessionId,
     pub tracer: Pid,
     /// A bit for each of [`FLAGS`].
     pub flags: u16,
@@ -47,7 +50,8 @@ impl Subscription {
 /// What only a process that has met tracing needs.
 #[derive(Default)]
 pub struct Traced {
-    pub subscription: Option<Subscription>,
+    /// At most one for each session.
+    subscriptions: Vec<Subscription>,
     pub sequence: sequence::State,
 }
 
@@ -62,9 +66,7 @@ pub enum Filter {
 
 #[derive(Default)]
 pub struct Tracing {
-    pub for_new_processes: Option<Subscription>,
-    pub sends: Filter,
-    pub receipts: Filter,
+    pub sessions: Sessions,
     pub sequence_tracer: Option<Pid>,
 }
 
@@ -75,14 +77,31 @@ impl Process {
 }
 
 impl Vm {
-    /// Tracing ends with the tracer.
-    pub(crate) fn subscription(&self, pid: Pid) -> Option<Subscription> {
-        self.find(pid)?.tracing.as_ref()?.subscription.filter(|to| self.is_alive(to.tracer))
+    /// Tracing ends with the tracer, and with the session.
+    pub(crate) fn subscriptions(&self, pid: Pid) -> Vec<Subscription> {
+        let Some(traced) = self.find(pid).and_then(|process| process.tracing.as_ref()) else { return Vec::new() };
+        let holds = |to: &Subscription| self.is_alive(to.tracer) && self.tracing.sessions.get(to.session).is_some();
+        traced.subscriptions.iter().copied().filter(holds).collect()
     }
 
-    fn subscription_to(&self, pid: Pid, flag: Term) -> Option<Subscription> {
-        let is_sensitive = self.find(pid).is_some_and(|process| process.sensitive);
-        self.subscription(pid).filter(|to| to.has(flag) && !is_sensitive)
+    pub(crate) fn subscription(&self, pid: Pid, session: SessionId) -> Option<Subscription> {
+        self.subscriptions(pid).into_iter().find(|to| to.session == session)
+    }
+
+    /// Replaces what a session traces of a process.
+    pub(crate) fn subscribe(&mut self, pid: Pid, session: SessionId, to: Option<Subscription>) {
+        let mut all = self.subscriptions(pid);
+        all.retain(|old| old.session != session);
+        all.extend(to);
+        if let Some(process) = self.find_mut(pid) {
+            process.traced().subscriptions = all;
+        }
+    }
+
+    fn subscriptions_to(&self, pid: Pid, flag: Term) -> Vec<Subscription> {
+        let mut all = self.subscriptions(pid);
+        all.retain(|to| to.has(flag) && self.find(pid).is_some_and(|process| !process.sensitive));
+        all
     }
 
     /// The time in the form that a timestamp flag asks for.
@@ -111,9 +130,10 @@ impl Vm {
         self.tell_tracer(to.tracer, &[&[tag, pid.term()], event, extra.as_slice(), time.as_slice()]);
     }
 
-    /// Reports the event if the filter lets these arguments through.
-    fn report_filtered(&mut self, to: Subscription, pid: Pid, event: &[Term], filter: Filter, arguments: &[Term]) {
-        let verdict = match filter {
+    /// Reports the event if the session's filter for its kind lets these arguments through.
+    fn report_filtered(&mut self, to: Subscription, pid: Pid, event: &[Term], kind: Term, arguments: &[Term]) {
+        let Some(session) = self.tracing.sessions.get(to.session) else { return };
+        let verdict = match session.filter(kind).clone() {
             Filter::All => Some(atom!("true")),
             Filter::Nothing => None,
             Filter::Matching(compiled) => {
@@ -130,11 +150,10 @@ impl Vm {
     #[cold]
     pub(crate) fn send_traced(&mut self, destination: Term, receiver: Option<Pid>, message: Term) {
         let pid = self.process.pid;
-        if let Some(to) = self.subscription_to(pid, atom!("send")) {
+        for to in self.subscriptions_to(pid, atom!("send")) {
             let is_lost = destination.as_pid().is_some_and(|pid| !self.is_alive(pid));
             let name = if is_lost { atom!("send_to_non_existing_process") } else { atom!("send") };
-            let filter = self.tracing.sends.clone();
-            self.report_filtered(to, pid, &[name, message, destination], filter, &[destination, message]);
+            self.report_filtered(to, pid, &[name, message, destination], atom!("send"), &[destination, message]);
         }
         if let Some(receiver) = receiver {
             self.pass_token(receiver, message);
@@ -143,39 +162,37 @@ impl Vm {
 
     #[cold]
     pub(crate) fn trace_receipt(&mut self, pid: Pid, message: Term) {
-        if let Some(to) = self.subscription_to(pid, atom!("receive")) {
+        for to in self.subscriptions_to(pid, atom!("receive")) {
             let arguments = [atom!("nonode@nohost"), self.process.pid.term(), message];
-            self.report_filtered(to, pid, &[atom!("receive"), message], self.tracing.receipts.clone(), &arguments);
+            self.report_filtered(to, pid, &[atom!("receive"), message], atom!("receive"), &arguments);
         }
     }
 
     /// One of the events of the `procs` flag.
     pub(crate) fn trace_life(&mut self, process: Term, event: &[Term]) {
-        if let Some(pid) = process.as_pid()
-            && let Some(to) = self.subscription_to(pid, atom!("procs"))
-        {
+        let Some(pid) = process.as_pid() else { return };
+        for to in self.subscriptions_to(pid, atom!("procs")) {
             self.report(to, pid, event, None);
         }
     }
 
-    /// Hands the running process's subscription on, if it has the flag for that or for doing so once.
+    /// Hands on those of the running process's subscriptions that have the flag for that, or for doing so once.
     fn bequeath(&mut self, heir: Pid, always: Term, once: Term) {
-        let subscription = self.subscription(self.process.pid);
-        let Some(mut to) = subscription.filter(|to| to.has(always) || to.has(once)) else { return };
-        if to.has(once) {
-            to.flags &= !(bit(always) | bit(once));
-            self.process.traced().subscription = Some(to);
-        }
-        if let Some(heir) = self.find_mut(heir) {
-            heir.traced().subscription = Some(to);
+        let own = self.process.pid;
+        for mut to in self.subscriptions(own).into_iter().filter(|to| to.has(always) || to.has(once)) {
+            if to.has(once) {
+                to.flags &= !(bit(always) | bit(once));
+                self.subscribe(own, to.session, Some(to));
+            }
+            self.subscribe(heir, to.session, Some(to));
         }
     }
 
     #[cold]
     pub(crate) fn trace_spawn(&mut self, child: Pid, call: Term) {
-        let (parent, default) = (self.process.pid.term(), self.tracing.for_new_processes);
-        if let Some(process) = self.find_mut(child).filter(|_| default.is_some()) {
-            process.traced().subscription = default;
+        let parent = self.process.pid.term();
+        for to in self.tracing.sessions.for_new_processes().collect::<Vec<_>>() {
+            self.subscribe(child, to.session, Some(to));
         }
         self.bequeath(child, atom!("set_on_spawn"), atom!("set_on_first_spawn"));
         self.inherit_token(child);
