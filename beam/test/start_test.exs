@@ -11,6 +11,7 @@ defmodule Beampad.StartTest do
         "{_, R} = spawn_monitor(fun() -> error(early) end), receive {_, R, _, _, _} -> ok end."
       )
 
-    assert report.printed =~ "Erlang error: :early"
+    # The native emulator reports a crash from another thread, so the cell can end first.
+    assert await_printed(report.cell, "Erlang error: :early", report.printed)
   end
 end

@@ -3,8 +3,8 @@ defmodule Beampad.Log do
   The `:logger` handler that sends each event to the cell whose process logged it.
 
   Elixir's Logger translates and formats the events, but is started only when a cell mentions it or
-  the first event arrives. Until then this module stands in as the default handler, and Logger
-  replaces it on starting as it would replace Erlang's.
+  the first event arrives. Until then a primary filter holds events back. A handler could not do
+  that: an event that arrives while Logger swaps the handlers would find none.
   """
 
   alias Beampad.IO.CellIO
@@ -13,6 +13,7 @@ defmodule Beampad.Log do
   @starters [:application_controller, :code_server, :logger]
 
   @reported {__MODULE__, :reported}
+  @holding :beampad_until_logger_starts
 
   @spec setup() :: term()
   def setup do
@@ -20,9 +21,11 @@ defmodule Beampad.Log do
       :application.set_env(:logger, key, value, persistent: true)
     end
 
+    # The last one added is applied first.
+    :logger.add_primary_filter(@holding, {&__MODULE__.hold/2, nil})
     :logger.add_primary_filter(__MODULE__, {&__MODULE__.filter/2, nil})
     :logger.remove_handler(:default)
-    :logger.add_handler(:default, __MODULE__, %{config: :waiting})
+    :logger.add_handler(:default, __MODULE__, %{})
     :logger.set_primary_config(:level, :debug)
   end
 
@@ -75,10 +78,10 @@ defmodule Beampad.Log do
   defp crash_stacktrace(_event), do: nil
 
   @doc false
-  @spec log(:logger.log_event(), :logger.handler_config()) :: term()
-  def log(event, %{config: :waiting}) do
+  @spec hold(:logger.log_event(), nil) :: :stop
+  def hold(event, nil) do
     cond do
-      # Starting needs processes, and a handler that fails is removed.
+      # Starting needs processes, and a filter that fails is removed.
       Beampad.ProcessLimit.near?() ->
         :dropped
 
@@ -88,14 +91,13 @@ defmodule Beampad.Log do
       true ->
         start_and_log(event)
     end
-  end
 
-  def log(event, %{formatter: {formatter, config}}) do
-    write(event.meta.gl, formatter.format(event, config))
+    :stop
   end
 
   defp start_and_log(event) do
     {:ok, _} = :application.ensure_all_started(:logger)
+    :logger.remove_primary_filter(@holding)
 
     case event.msg do
       {kind, content} when kind in [:string, :report] ->
@@ -104,6 +106,12 @@ defmodule Beampad.Log do
       {format, arguments} ->
         :logger.log(event.level, format, arguments, event.meta)
     end
+  end
+
+  @doc false
+  @spec log(:logger.log_event(), :logger.handler_config()) :: :ok
+  def log(event, %{formatter: {formatter, config}}) do
+    write(event.meta.gl, formatter.format(event, config))
   end
 
   @doc "Shows a formatted event in the cell of a group leader."

@@ -75,8 +75,12 @@ defmodule Beampad.Runtime do
     if printed =~ expected do
       printed
     else
-      assert_receive %{type: :output, cell: ^cell, output: %{type: :stream, text: text}}, @timeout
-      await_printed(cell, expected, printed <> text)
+      receive do
+        %{type: :output, cell: ^cell, output: %{type: :stream, text: text}} ->
+          await_printed(cell, expected, printed <> text)
+      after
+        @timeout -> flunk("#{cell} printed #{inspect(printed)}, not #{inspect(expected)}")
+      end
     end
   end
 
