@@ -17,7 +17,7 @@ const lines = (text: string) => text.split("\n").filter(Boolean);
 
 const APPLICATIONS = ["erts", "kernel", "stdlib", "compiler", "eunit", "syntax_tools", "xmerl"];
 /** The cases need these and the wheel lacks them, so both sides borrow the installed ones. */
-const BORROWED = ["compiler", "eunit", "syntax_tools", "xmerl"];
+const BORROWED = ["common_test", "compiler", "eunit", "syntax_tools", "xmerl"];
 
 const cases = [
   ...findCases().map((name) => path(`../differential/${name}`)),

@@ -4,7 +4,7 @@ use crate::code::{Callees, Loaded, Modules};
 use crate::external::{self, Options};
 use crate::heap::Heap;
 use crate::interpreter::Registers;
-use crate::regex::{Regex, Search, flag};
+use beampad_regex::{Regex, Search, flag};
 
 thread_local! {
     /// Callees and registers are never freed, so all runs share them.

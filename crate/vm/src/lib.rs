@@ -23,7 +23,6 @@ mod persistent;
 mod port;
 mod process;
 mod ram_file;
-mod regex;
 mod release;
 mod retired;
 mod sort;

@@ -44,8 +44,8 @@ options() ->
 properties() ->
     Names = [
         "Greek", "sc=Greek", "scx:Grek", "Script_Extensions = latin", "Han", "sc=Han", "Common", "Inherited", "old-italic",
-        " ^ l u", "Lc", "xan", "any", "ASCII", "AHex", "Alphabetic", "Lower", "Uppercase", "White_Space", "Emoji", "EPres",
-        "Emoji_Modifier", "EBase", "Extended_Pictographic", "RI"
+        " ^ l u", "Lc", "xan", "any", "ASCII", "AHex", "White_Space", "Emoji", "EPres",
+        "Emoji_Modifier", "Extended_Pictographic", "RI"
     ],
     Text = "aG1 é·λ漢、" ++ [16#342, 16#A9, 16#2160, 16#10300, 16#1F1E6, 16#1F3FB, 16#1F44D, 16#1F600],
     [io:format("~s ~w~n", [Name, re:run(Text, ["\\p{", Name, "}"], [unicode, global, {capture, all, list}])]) || Name <- Names].

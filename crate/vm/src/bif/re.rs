@@ -5,8 +5,8 @@
 use super::Registry;
 use crate::Vm;
 use crate::fault::{BADARG, Fault, Outcome, require};
-use crate::regex::{Captures, Error, Exceeded, Regex, Search, flag};
 use crate::term::{Bytes, Term, iodata, text};
+use beampad_regex::{Captures, Error, Exceeded, Regex, Search, flag};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::RefCell;

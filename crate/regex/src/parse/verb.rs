@@ -2,9 +2,9 @@
 
 use super::reference::is_name_byte;
 use super::{Parsed, Parser, error};
-use crate::regex::flag;
-use crate::regex::problem::{self, Problem};
-use crate::regex::syntax::{Anchor, Look, Node, Verb};
+use crate::flag;
+use crate::problem::{self, Problem};
+use crate::syntax::{Anchor, Look, Node, Verb};
 
 const LONGEST_MARK: usize = 255;
 const UNKNOWN_GROUP: Problem = &["(*alpha_assertion) not recognized"];

@@ -1,9 +1,9 @@
 //! The items that have rules of their own: back references, anchors and the special escapes.
 
 use super::Matcher;
-use crate::regex::characters::{self as chars, newline_at};
-use crate::regex::syntax::{Anchor, Special};
-use crate::regex::{flag, graphemes};
+use crate::characters::{self as chars, newline_at};
+use crate::syntax::{Anchor, Special};
+use crate::{flag, graphemes};
 
 impl Matcher<'_> {
     /// Matches what a group matched.
@@ -21,6 +21,7 @@ impl Matcher<'_> {
         Some(at)
     }
 
+    #[inline]
     pub(super) fn holds(&self, anchor: Anchor, at: usize) -> bool {
         let (text, flags, search) = (self.text, self.regex.flags, &self.search);
         let before_final_newline = || at + newline_at(text, at, flags) == text.len();

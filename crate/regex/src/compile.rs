@@ -76,17 +76,17 @@ pub struct Regex {
     pub groups: usize,
     /// Sorted by name.
     pub names: Vec<(Vec<u8>, usize)>,
-    pub(super) code: Vec<Instruction>,
-    pub(super) sets: Vec<Set>,
-    pub(super) targets: Vec<Vec<usize>>,
+    pub(crate) code: Vec<Instruction>,
+    pub(crate) sets: Vec<Set>,
+    pub(crate) targets: Vec<Vec<usize>>,
     /// Where each group's code starts.
-    pub(super) entries: Vec<usize>,
-    pub(super) slots: usize,
-    pub(super) first_bytes: Option<ByteSet>,
+    pub(crate) entries: Vec<usize>,
+    pub(crate) slots: usize,
+    pub(crate) first_bytes: Option<ByteSet>,
     /// When a match fails at the start of a run of this set, it fails throughout the run.
-    pub(super) leading_run: Option<usize>,
-    pub(super) skips_lf_after_cr: bool,
-    pub(super) limits: [u32; 2],
+    pub(crate) leading_run: Option<usize>,
+    pub(crate) skips_lf_after_cr: bool,
+    pub(crate) limits: [u32; 2],
 }
 
 impl Regex {
@@ -140,6 +140,7 @@ impl Regex {
         })
     }
 
+    #[inline]
     pub(super) fn opening_slot(groups: usize, group: usize) -> usize {
         2 * (groups + 1) + group
     }

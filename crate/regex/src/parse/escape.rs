@@ -1,9 +1,9 @@
 //! What follows a backslash.
 
 use super::{Parsed, Parser, error};
-use crate::regex::set::{Property, Set};
-use crate::regex::syntax::{Anchor, Node, Special};
-use crate::regex::{characters, flag, problem, property_names};
+use crate::set::{Property, Set};
+use crate::syntax::{Anchor, Node, Special};
+use crate::{characters, flag, problem, property_names};
 
 pub enum Escape {
     Character(u32),

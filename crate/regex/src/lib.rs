@@ -3,9 +3,14 @@
 //!
 //! A pattern is parsed into a tree and compiled for a backtracking matcher with an explicit stack. The libraries that
 //! come close to PCRE add 280 kB to the download and still differ on recursion; docs/compatibility.md has the figures.
+//!
+//! The crate is built for size. The matcher's loop is `#[inline]`, so that it is built with its caller, for speed.
+
+#![forbid(unsafe_code)]
 
 mod characters;
 mod compile;
+mod emoji;
 mod graphemes;
 mod matcher;
 mod parse;

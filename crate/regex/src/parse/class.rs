@@ -2,9 +2,9 @@
 
 use super::escape::Escape;
 use super::{Parsed, Parser, error};
-use crate::regex::set::{Property, Set};
-use crate::regex::syntax::{Look, Node};
-use crate::regex::{flag, problem};
+use crate::set::{Property, Set};
+use crate::syntax::{Look, Node};
+use crate::{flag, problem};
 
 /// What is between the marks of `[:name:]`, `[.name.]` or `[=name=]`, given the text after the bracket.
 fn posix_name(text: &[u8]) -> Option<&[u8]> {

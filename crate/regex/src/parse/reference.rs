@@ -1,9 +1,9 @@
 //! The names and numbers of groups, and the back references and calls that use them.
 
 use super::{Parsed, Parser, error};
-use crate::regex::characters::{self, category};
-use crate::regex::syntax::{Node, Target};
-use crate::regex::{Error, flag, problem};
+use crate::characters::{self, category};
+use crate::syntax::{Node, Target};
+use crate::{Error, flag, problem};
 
 const LAST_GROUP: usize = 65535;
 

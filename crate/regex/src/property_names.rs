@@ -2,8 +2,7 @@
 
 use super::characters::{CATEGORIES, category};
 use super::set::{Property, is_unicode_space};
-use super::{flag, graphemes};
-use unicode_properties::{EmojiStatus, UnicodeEmoji};
+use super::{emoji, flag};
 use unicode_script::{Script, UnicodeScript};
 
 pub fn is_separator(byte: &u8) -> bool {
@@ -29,34 +28,24 @@ fn general(name: &[u8], flags: u32) -> Option<Property> {
     }))
 }
 
-fn emoji(c: u32) -> EmojiStatus {
-    char::from_u32(c).map_or(EmojiStatus::NonEmoji, char::emoji_status)
-}
-
 type Test = fn(u32) -> bool;
 
 /// Each with its short name.
-const BINARY: [(&str, &str, Test); 13] = {
-    use EmojiStatus::*;
-    [
-        ("ascii", "ascii", |c| c < 0x80),
-        ("asciihexdigit", "ahex", |c| u8::try_from(c).is_ok_and(|byte| byte.is_ascii_hexdigit())),
-        ("alphabetic", "alpha", |c| char::from_u32(c).is_some_and(char::is_alphabetic)),
-        ("lowercase", "lower", |c| char::from_u32(c).is_some_and(char::is_lowercase)),
-        ("uppercase", "upper", |c| char::from_u32(c).is_some_and(char::is_uppercase)),
-        ("whitespace", "space", |c| c != 0x180E && is_unicode_space(c)),
-        ("whitespace", "wspace", |c| c != 0x180E && is_unicode_space(c)),
-        ("extendedpictographic", "extpict", graphemes::is_pictographic),
-        ("regionalindicator", "ri", |c| matches!(c, 0x1F1E6..=0x1F1FF)),
-        ("emoji", "emoji", |c| !matches!(emoji(c), NonEmoji | NonEmojiButEmojiComponent)),
-        ("emojimodifier", "emod", |c| matches!(c, 0x1F3FB..=0x1F3FF)),
-        ("emojimodifierbase", "ebase", |c| matches!(emoji(c), EmojiModifierBase | EmojiPresentationAndModifierBase)),
-        ("emojipresentation", "epres", |c| {
-            let is_text = matches!(emoji(c), EmojiModifierBase | EmojiOther | EmojiOtherAndEmojiComponent);
-            !is_text && !matches!(emoji(c), NonEmoji | NonEmojiButEmojiComponent)
-        }),
-    ]
-};
+const BINARY: [(&str, &str, Test); 9] = [
+    ("ascii", "ascii", |c| c < 0x80),
+    ("asciihexdigit", "ahex", |c| u8::try_from(c).is_ok_and(|byte| byte.is_ascii_hexdigit())),
+    ("whitespace", "space", is_white_space),
+    ("whitespace", "wspace", is_white_space),
+    ("extendedpictographic", "extpict", |c| emoji::PICTOGRAPHIC.contains(c)),
+    ("regionalindicator", "ri", |c| matches!(c, 0x1F1E6..=0x1F1FF)),
+    ("emoji", "emoji", |c| emoji::EMOJI.contains(c)),
+    ("emojimodifier", "emod", |c| matches!(c, 0x1F3FB..=0x1F3FF)),
+    ("emojipresentation", "epres", |c| emoji::PRESENTATION.contains(c)),
+];
+
+fn is_white_space(c: u32) -> bool {
+    c != 0x180E && is_unicode_space(c)
+}
 
 /// The library has no list of the scripts, but each has a character whose code is a multiple of eight.
 fn find_script(is_wanted: &dyn Fn(Script) -> bool) -> Option<Script> {
@@ -97,7 +86,7 @@ mod tests {
 
     #[test]
     fn the_search_finds_every_script() {
-        let all: rustc_hash::FxHashSet<Script> = (char::MIN..=char::MAX).map(|c| c.script()).collect();
+        let all: std::collections::HashSet<Script> = (char::MIN..=char::MAX).map(|c| c.script()).collect();
         for script in all {
             assert_eq!(find_script(&|found| found == script), Some(script));
         }

@@ -23,6 +23,7 @@ pub fn back(text: &[u8], at: usize, unicode: bool) -> Option<usize> {
 }
 
 /// The length of the newline at an offset, or zero.
+#[inline]
 pub fn newline_at(text: &[u8], at: usize, flags: u32) -> usize {
     if flags & flag::NEWLINE_PAIRS != 0 && text[at..].starts_with(b"\r\n") {
         return 2;
@@ -31,6 +32,7 @@ pub fn newline_at(text: &[u8], at: usize, flags: u32) -> usize {
     found.map_or(0, |(_, end)| end - at)
 }
 
+#[inline]
 pub fn is_after_newline(text: &[u8], at: usize, flags: u32) -> bool {
     if flags & flag::NEWLINE_CRLF != 0 {
         return text[..at].ends_with(b"\r\n");
@@ -39,6 +41,7 @@ pub fn is_after_newline(text: &[u8], at: usize, flags: u32) -> bool {
 }
 
 /// Whether the character on its own ends a line.
+#[inline]
 pub fn is_newline(c: u32, flags: u32) -> bool {
     match flags & flag::NEWLINES {
         flag::NEWLINE_CR => c == 0x0D,

@@ -1,8 +1,8 @@
 //! What follows an opening parenthesis.
 
 use super::{Parsed, Parser, alternatives, error};
-use crate::regex::syntax::{Look, Node};
-use crate::regex::{flag, problem};
+use crate::syntax::{Look, Node};
+use crate::{flag, problem};
 
 /// Also bounds the recursion of all that walks the tree.
 const DEEPEST: usize = 250;

@@ -16,6 +16,7 @@ const ENDLESS: usize = MATCHED - 1;
 /// Where the slots start in the record of a call.
 const SAVED_SLOTS: usize = 3;
 /// Holds where the record of the call in progress starts. Group zero has no other use for its opening slot.
+#[inline]
 fn call_slot(regex: &Regex) -> usize {
     Regex::opening_slot(regex.groups, 0)
 }
@@ -48,6 +49,7 @@ pub struct Captures {
 }
 
 impl Captures {
+    #[inline]
     pub fn get(&self, group: usize) -> Option<Range<usize>> {
         let set = group <= self.groups && self.slots[2 * group + 1] != UNSET;
         set.then(|| self.slots[2 * group] as usize..self.slots[2 * group + 1] as usize)
@@ -115,6 +117,7 @@ struct Matcher<'a> {
 
 impl Regex {
     /// The first match. In Unicode mode the text must be UTF-8. Adds the work done to `steps`.
+    #[inline]
     pub fn find(&self, text: &[u8], mut search: Search, steps: &mut usize) -> Result<Option<Captures>, Exceeded> {
         search.not_empty |= self.flags & flag::NOT_EMPTY != 0;
         search.not_empty_at_start |= self.flags & flag::NOT_EMPTY_AT_START != 0;
@@ -135,6 +138,7 @@ impl Regex {
 }
 
 impl Matcher<'_> {
+    #[inline]
     fn search(&mut self) -> Result<bool, Exceeded> {
         let (regex, text, mut start) = (self.regex, self.text, self.search.offset);
         let mut last = text.len();
@@ -164,6 +168,7 @@ impl Matcher<'_> {
     }
 
     /// Nothing if the pattern matches from here; otherwise the earliest start to try next.
+    #[inline]
     fn attempt(&mut self, start: usize) -> Result<Option<usize>, Exceeded> {
         let [most_steps, most_depth] = [0, 1]
             .map(|which| self.search.limits[which].unwrap_or(DEFAULT_LIMIT).min(self.regex.limits[which]) as usize);
@@ -207,6 +212,7 @@ impl Matcher<'_> {
     }
 
     /// The end of at most `most` characters of a set, and their number.
+    #[inline]
     fn run(&self, set: usize, mut at: usize, most: u32) -> (usize, u32) {
         let (set, mut count) = (&self.regex.sets[set], 0);
         while count < most
@@ -307,6 +313,7 @@ impl Matcher<'_> {
         Some((pc + 1, at))
     }
 
+    #[inline]
     fn backtrack(&mut self) -> Step {
         let code = &self.regex.code;
         while let Some(frame) = self.stack.pop() {
@@ -395,6 +402,7 @@ impl Matcher<'_> {
         self.stack.iter().rposition(|frame| matches!(frame, Frame::Barrier { .. }))
     }
 
+    #[inline]
     fn leave(&mut self, at: usize) -> Option<usize> {
         let height = self.barrier()?;
         let Frame::Barrier { pc, at: start } = self.stack[height] else { return None };
@@ -412,10 +420,12 @@ impl Matcher<'_> {
     }
 
     /// From the start of the record of the call in progress.
+    #[inline]
     fn call(&self) -> Option<&[u32]> {
         self.calls.get(self.captures.slots[call_slot(self.regex)] as usize..).filter(|call| !call.is_empty())
     }
 
+    #[inline]
     fn is_in_call(&self, group: usize) -> bool {
         let instruction = self.call().map(|call| &self.regex.code[call[0] as usize]);
         matches!(instruction, Some(&Instruction::Call(called)) if called == group)

@@ -2,10 +2,10 @@
 
 use super::escape::Escape;
 use super::{Parsed, Parser, error};
-use crate::regex::flag;
-use crate::regex::problem::{self, Problem};
-use crate::regex::set::{Operator, Set};
-use crate::regex::syntax::Node;
+use crate::flag;
+use crate::problem::{self, Problem};
+use crate::set::{Operator, Set};
+use crate::syntax::Node;
 use std::mem::take;
 
 const DEEPEST: usize = 14;

@@ -1,7 +1,7 @@
 //! Patterns that are not UTF-8. PCRE2 says what is wrong with them.
 
 use super::{Parsed, error};
-use crate::regex::problem::Problem;
+use crate::problem::Problem;
 
 /// By the number of bytes that are missing, or of those that follow the first.
 const MISSING: [Problem; 5] = [

@@ -1,8 +1,8 @@
 //! Conditional groups, from after `(?(`.
 
 use super::{Parsed, Parser, error};
-use crate::regex::syntax::{Anchor, Node, Target};
-use crate::regex::{Error, problem};
+use crate::syntax::{Anchor, Node, Target};
+use crate::{Error, problem};
 
 impl Parser<'_> {
     pub(super) fn conditional(&mut self) -> Parsed<Node> {
