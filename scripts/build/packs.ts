@@ -6,7 +6,7 @@ import { divide, listing, readApplication } from "../../www/pack/application.ts"
 import type { Application } from "../../www/pack/application.ts";
 import { writeFiles } from "../../www/pack/disk.ts";
 import type { Files } from "../../www/pack/disk.ts";
-import { BOOT_PACK, ELIXIR_LIB, ERLANG_ROOT, EVALUATOR } from "../../www/pack/layout.ts";
+import { BOOT_PACK, ELIXIR_LIB, ERLANG_ROOT, EVALUATOR, EVALUATOR_BOOT } from "../../www/pack/layout.ts";
 import { hashFiles, step } from "./cache.ts";
 import { BuildError, root, run } from "./command.ts";
 import { compress } from "./compression.ts";
@@ -22,10 +22,16 @@ const OPTIONAL_OTP = [
 ];
 
 const DEBUG_BACKEND = "scripts/build/beampad_debug_info.erl";
+const BOOT_WRITER = "scripts/build/beampad_boot.erl";
 
-/** Gives a folder with our own applications, compiled. */
+function otpFolder({ erlangRoot }: Installation, name: string): string | undefined {
+  return fs.readdirSync(join(erlangRoot, "lib")).findLast((entry) => entry.startsWith(`${name}-`));
+}
+
+/** Gives a folder with our own applications, compiled, and the evaluator's boot script. */
 export function compileBeam(installation: Installation): Promise<string> {
-  const inputs = hashFiles("beam/mix.exs", "beam/lib", "beam/src", "beam/priv", DEBUG_BACKEND);
+  const sources = ["beam/mix.exs", "beam/lib", "beam/src", "beam/priv"];
+  const inputs = hashFiles(...sources, DEBUG_BACKEND, BOOT_WRITER);
   return step("beam", [inputs, JSON.stringify(installation)], async (output) => {
     const env = { MIX_ENV: "prod" };
     await run("mix", ["compile", "--warnings-as-errors"], { cwd: join(root, "beam"), env });
@@ -34,6 +40,13 @@ export function compileBeam(installation: Installation): Promise<string> {
     const ebin = join(output, "beampad_debug_info/ebin");
     fs.mkdirSync(ebin, { recursive: true });
     await run("erlc", ["-Werror", "+deterministic", "+debug_info", "-o", ebin, DEBUG_BACKEND]);
+
+    await run("erlc", ["-Werror", "-o", output, BOOT_WRITER]);
+    const compiler = join(installation.erlangRoot, "lib", otpFolder(installation, "compiler")!);
+    const elixir = join(installation.elixirLib, "elixir");
+    const apps = [join(compiler, "ebin/compiler.app"), join(elixir, "ebin/elixir.app")];
+    const write = ["-run", "beampad_boot", "main", "evaluator.boot", ...apps];
+    await run("erl", ["-noshell", ...write], { cwd: output });
   });
 }
 
@@ -45,7 +58,7 @@ function readApplications(installation: Installation, ours: string): Map<string,
   const lib = join(installation.erlangRoot, "lib");
   for (const name of [...OTP, ...OPTIONAL_OTP]) {
     const required = OTP.includes(name);
-    const folder = fs.readdirSync(lib).findLast((entry) => entry.startsWith(`${name}-`));
+    const folder = otpFolder(installation, name);
     if (folder) add(name, join(lib, folder), `${ERLANG_ROOT}/lib/${folder}`, required);
     else if (required)
       throw new BuildError(`OTP's ${name} is not in ${lib}: run \`npm run setup\``);
@@ -54,6 +67,8 @@ function readApplications(installation: Installation, ours: string): Map<string,
     add(name, join(installation.elixirLib, name), `${ELIXIR_LIB}/${name}`, true);
   }
   add("beampad", join(ours, "beampad"), EVALUATOR, true);
+  const script = fs.readFileSync(join(ours, "evaluator.boot"));
+  applications.get("beampad")!.code.set(`${EVALUATOR_BOOT}.boot`, script);
   const backend = "beampad_debug_info";
   add(backend, join(ours, backend), `${ERLANG_ROOT}/lib/${backend}`, false);
 
@@ -113,7 +128,7 @@ export async function buildPacks(installation: Installation, version: string): P
     const header = Buffer.from(`${JSON.stringify(index)}\n`);
     const compressed = [...contents].map(async ([name, files]) => {
       const parts = name === BOOT_PACK ? [header, ...files.values()] : [...files.values()];
-      return [name, await compress(Buffer.concat(parts), name in uses ? "xz" : "gzip")] as const;
+      return [name, await compress(Buffer.concat(parts), name in uses && name !== BOOT_PACK ? "xz" : "gzip")] as const;
     });
     const packs: Files = new Map(await Promise.all(compressed));
 

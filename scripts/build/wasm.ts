@@ -10,10 +10,12 @@ import { BuildError, run } from "./command.ts";
 import { cargoHome, hashCrate } from "./crates.ts";
 
 const modules = {
-  page: { linkArgs: [], optimization: "-Oz" },
+  page: { linkArgs: [], optimization: ["-Oz"] },
   vm: {
     linkArgs: ["--export-table", "--growable-table", `-zstack-size=${4 << 20}`],
-    optimization: "-O2",
+    // A browser optimises each function that gets hot as a whole, while the VM boots beside it. So
+    // what the compiler left out of line stays there.
+    optimization: ["-O2", "--one-caller-inline-max-function-size=20"],
   },
 };
 
@@ -61,7 +63,7 @@ function compile(module: WasmModule, profile: string): Promise<string> {
 export async function buildWasm(module: WasmModule, quick: boolean): Promise<string> {
   if (quick) return compile(module, "wasm-quick");
   const compiled = await compile(module, "wasm");
-  const args = [modules[module].optimization, "--strip-debug"];
+  const args = [...modules[module].optimization, "--strip-debug"];
   const content = hash(...readFiles(compiled).values());
   return step(`${module}-wasm-opt`, [content, ...args], async (output) => {
     cpSync(compiled, output, { recursive: true });

@@ -4,6 +4,8 @@ export const RUNTIME_ROOT = "/runtime";
 export const ERLANG_ROOT = `${RUNTIME_ROOT}/erlang`;
 export const ELIXIR_LIB = `${RUNTIME_ROOT}/elixir/lib`;
 export const EVALUATOR = `${RUNTIME_ROOT}/beampad`;
+/** The boot script, as `-boot` names it. */
+export const EVALUATOR_BOOT = `${EVALUATOR}/evaluator`;
 export const PACKAGES = `${RUNTIME_ROOT}/packages`;
 
 /** The pack that holds the index of all packs, and every file needed up to the first result. */

@@ -1,7 +1,7 @@
 // A VM that runs beam/'s evaluator, and the descriptors over which they talk.
 
 import type { Machine } from "#vm-wasm";
-import { EVALUATOR, RUNTIME_ROOT } from "../pack/layout.ts";
+import { EVALUATOR, EVALUATOR_BOOT, RUNTIME_ROOT } from "../pack/layout.ts";
 import { Emulator } from "./emulator.ts";
 import { encodePacket, PacketReader } from "./external-format.ts";
 import type { FileSource } from "./packs.ts";
@@ -63,7 +63,10 @@ export async function startEvaluator(
   machine.makeDirectory("/tmp");
   machine.makeDirectory(`${HOME}/files`);
   await emulator.boot({
-    args: ["-pa", `${EVALUATOR}/ebin`, "-noshell", "-s", "Elixir.Beampad", "start"],
+    args: [
+      ...["-boot", EVALUATOR_BOOT, "-pa", `${EVALUATOR}/ebin`],
+      ...["-noshell", "-s", "Elixir.Beampad", "start"],
+    ],
     env: { HOME, LANG: "C.UTF-8" },
     cwd: HOME,
   });

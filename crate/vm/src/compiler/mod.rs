@@ -90,6 +90,7 @@ impl Vm {
     }
 
     /// The function's countdown has run out: at its first call, and then every so many.
+    #[inline(never)]
     pub(crate) fn look_at(&mut self, function: &'static Function) {
         function.countdown.set(CALLS_PER_LOOK);
         let compiler = &mut self.compiler;

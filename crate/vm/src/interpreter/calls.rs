@@ -22,6 +22,7 @@ pub fn open(registers: &Registers, fun: Term, arity: usize) -> Option<(Entry, us
 }
 
 impl Vm {
+    #[inline(never)]
     pub(super) fn decode(&mut self, function: &'static Function) -> Pc {
         self.modules.decode(function, &self.callees, self.registers).unwrap_or_else(|why| {
             let (module, name, arity) = (function.module().name, function.name, function.arity);
@@ -37,6 +38,7 @@ impl Vm {
     }
 
     /// Leaves it to the process's error handler to load the module and call again.
+    #[inline(never)]
     pub(super) fn call_undefined(&mut self, callee: &'static Callee) -> Pc {
         let arguments = self.heap().list(self.registers.first(callee.arity));
         let (handler, what) = match callee.lambda {
@@ -64,6 +66,7 @@ impl Vm {
     }
 
     /// Why a fun could not be called with the arguments in the registers.
+    #[inline(never)]
     pub(super) fn bad_call(&self, fun: Term, arity: usize) -> Fault {
         if fun.is_fun() {
             self.error(atom!("badarity"), (fun, self.heap().list(self.registers.first(arity))))
@@ -73,6 +76,7 @@ impl Vm {
     }
 
     /// A tail call names the frame that it drops first.
+    #[inline(never)]
     pub(super) fn apply(&mut self, arity: usize, tail: Option<usize>) -> Pc {
         let (module, name) = (self.registers.x[arity].get(), self.registers.x[arity + 1].get());
         if !module.is_atom() || !name.is_atom() {

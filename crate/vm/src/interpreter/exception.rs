@@ -49,6 +49,7 @@ impl Vm {
     }
 
     /// An error whose first frame, that of the running function, shows arguments or has more in its location.
+    #[inline(never)]
     pub(crate) fn raise_here(&mut self, reason: Term, arguments: Option<Term>, more: Term) -> Fault {
         let site = self.call_chain(&self.process).next().and_then(|pc| self.modules.site(pc));
         let frame = site.map(|site| self.frame(site, arguments, more));
@@ -61,6 +62,7 @@ impl Vm {
     }
 
     /// Gives an error of a built-in the frame that names it.
+    #[inline(never)]
     pub(super) fn blame_builtin(&mut self, module: Term, name: Term, arguments: Term, fault: Fault) -> Fault {
         let (reason, cause) = match fault {
             Fault::Error(reason) => (reason, None),
@@ -72,6 +74,7 @@ impl Vm {
         self.raise_below(reason, frame)
     }
 
+    #[inline(never)]
     pub(super) fn reraise(&mut self, class: Option<Term>, reason: Term, raw_trace: Term) -> Pc {
         let (class, raw_trace) = self.with_class(raw_trace, class);
         self.unwind(Exception { class, reason, raw_trace })
@@ -109,6 +112,7 @@ impl Vm {
     }
 
     /// What `catch` gives.
+    #[inline(never)]
     pub(super) fn caught_value(&self, class: Term, reason: Term, raw_trace: Term) -> Term {
         match class {
             atom!("throw") => reason,

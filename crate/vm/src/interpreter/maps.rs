@@ -6,7 +6,7 @@ use crate::fault::Outcome;
 use crate::term::Term;
 
 impl Vm {
-    #[inline]
+    #[inline(never)]
     pub(super) fn put_map(&self, map: Term, update: &MapUpdate) -> Outcome {
         let heap = self.heap();
         let entries = || update.entries.iter().map(|&(key, value)| (self.read(key), self.read(value)));

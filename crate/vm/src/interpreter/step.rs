@@ -255,11 +255,12 @@ impl Vm {
         self.fail(fault)
     }
 
+    #[inline(never)]
     fn fail_guard(&mut self, fail: Label, name: Term, arguments: &[Term], fault: Fault) -> Pc {
         self.fail_to(fail, |vm| vm.blame_builtin(atom!("erlang"), name, vm.heap().list(arguments), fault))
     }
 
-    #[inline]
+    #[inline(never)]
     fn arithmetic(&mut self, operator: Operator, live: u16, Operands { fail, a, b, dst }: Operands) -> Pc {
         let operands = [a, b];
         let (a, b) = (self.read(a), self.read(b));
@@ -284,7 +285,7 @@ impl Vm {
             }
     }
 
-    #[inline]
+    #[inline(never)]
     fn call_guard(&mut self, fail: Label, dst: Operand, call: &GuardCall) -> Pc {
         let arguments: Arguments = [const { Cell::new(Term::NIL) }; _];
         arguments.iter().zip(&call.arguments).for_each(|(argument, &operand)| argument.set(self.read(operand)));

@@ -45,6 +45,7 @@ impl Vm {
         }
     }
 
+    #[inline(never)]
     pub(super) fn stacktrace(&self, raw_trace: Term) -> Term {
         let Some([_, frames, addresses @ ..]) = raw_trace.as_tuple() else { return Term::NIL };
         let calls = addresses.iter().filter_map(|address| address.decode().ok()).map(Pc::from_address);

@@ -9,6 +9,7 @@ use crate::term::Term;
 const CROWD: usize = 500;
 
 impl Process {
+    #[inline(never)]
     pub fn collect(&mut self, kind: Collection, more_roots: impl FnOnce(&mut Tracer)) {
         let kind = self.requested_collection.take().unwrap_or(kind);
         self.memory.collect(kind, |tracer| {
@@ -66,6 +67,7 @@ impl Vm {
     }
 
     /// The process is killed if it is over its own limit, or is what keeps the VM over the VM's.
+    #[inline(never)]
     pub(crate) fn collect_running(&mut self, kind: Collection, mut more_roots: impl FnMut(&mut Tracer)) {
         let before = self.process.memory.young.used();
         self.process.collect(kind, &mut more_roots);
@@ -86,6 +88,7 @@ impl Vm {
     }
 
     /// Adds a frame that does not fit the running process's stack as it is, or kills the process.
+    #[inline(never)]
     pub(crate) fn grow_stack(&mut self, frame: usize) {
         if !self.process.stack.push_frame(frame) {
             self.kill(self.process.pid, self.memory_limit_reason());

@@ -102,6 +102,7 @@ impl Vm {
     }
 
     /// Ends a process. It is dead at once, and buried after the present turn, which ends too.
+    #[inline(never)]
     pub(crate) fn kill(&mut self, pid: Pid, reason: Term) {
         if let Some(name) = self.find(pid).filter(|process| process.tracing.is_some()).map(|process| process.name) {
             self.trace_life(pid.term(), &[atom!("exit"), reason]);
@@ -118,6 +119,7 @@ impl Vm {
     }
 
     /// Tells everyone concerned that the current process has exited, and frees what it had.
+    #[inline(never)]
     pub(super) fn bury_current(&mut self) {
         let (pid, reason) = (self.process.pid, self.process.exit_reason);
         if self.process.system {

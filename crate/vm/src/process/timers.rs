@@ -104,6 +104,7 @@ impl Vm {
     }
 
     /// Arms the timeouts that were noted, and fires all that is due.
+    #[inline(never)]
     pub(super) fn tick(&mut self, now: u64) {
         let mut noted = std::mem::take(&mut self.timers.noted);
         for pid in noted.drain(..) {

@@ -11,6 +11,7 @@ use crate::term::{Bits, Term};
 const SMALL_BITS: u64 = 59;
 
 impl Translator<'_> {
+    #[inline(never)]
     pub(super) fn bit_syntax_instruction(&mut self, opcode: Opcode, arguments: &[Argument<'static>]) -> Parsed<()> {
         use Opcode as G;
         let op = match (opcode, arguments) {

@@ -7,6 +7,7 @@ use crate::code::opcode::Opcode;
 use crate::code::{Callee, Op, Parsed};
 
 impl Translator<'_> {
+    #[inline(never)]
     pub(super) fn call_instruction(&mut self, opcode: Opcode, arguments: &[Argument<'static>]) -> Parsed<()> {
         use Opcode as G;
         match (opcode, arguments) {
@@ -78,6 +79,7 @@ impl Translator<'_> {
         }
     }
 
+    #[inline(never)]
     fn guard_call(
         &mut self,
         fail: Label,

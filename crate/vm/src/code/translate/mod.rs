@@ -63,6 +63,7 @@ pub fn function(function: &'static Function, callees: &Callees, registers: &Regi
 }
 
 impl Translator<'_> {
+    #[inline(never)]
     fn finish(mut self) -> Parsed<Body> {
         // Nothing runs off the end, and the return address of a last call still lies within the function.
         let reason = self.fixed_constant(atom!("badarg"));
@@ -93,6 +94,7 @@ impl Translator<'_> {
         })
     }
 
+    #[inline(never)]
     fn emit(&mut self, op: Op) -> Parsed<()> {
         self.ops.push(op);
         Ok(())
@@ -121,6 +123,7 @@ impl Translator<'_> {
         Operand::at(&self.registers.x[REGISTERS])
     }
 
+    #[inline(never)]
     fn register(&self, argument: Argument) -> Parsed<Operand> {
         match argument {
             Argument::X(index) => self.x(index),
@@ -161,6 +164,7 @@ impl Translator<'_> {
         Fixed(self.constant(term).0)
     }
 
+    #[inline(never)]
     fn source(&mut self, argument: Argument) -> Parsed<Operand> {
         match self.value(argument)? {
             Some(term) => Ok(self.constant(term)),

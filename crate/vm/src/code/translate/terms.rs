@@ -21,6 +21,7 @@ fn arity(argument: Argument) -> Parsed<u32> {
 }
 
 impl Translator<'_> {
+    #[inline(never)]
     pub(super) fn term_instruction(&mut self, opcode: Opcode, arguments: &[Argument<'static>]) -> Parsed<()> {
         use Opcode as G;
         let op = match (opcode, arguments) {
@@ -115,6 +116,7 @@ impl Translator<'_> {
         Ok(Op::PutTuple { dst: self.register(dst)?, elements: self.keep(elements) })
     }
 
+    #[inline(never)]
     fn make_fun(&mut self, index: Argument, dst: Argument, environment: &[Argument]) -> Parsed<Op> {
         let (callee, dst) = (self.module.lambda(index.unsigned()?)?, self.register(dst)?);
         if callee.lambda.map(|lambda| lambda.free) != Some(environment.len()) {
@@ -128,6 +130,7 @@ impl Translator<'_> {
     }
 
     /// Notes the choices of the selection that is emitted next, and tells whether all are immediates.
+    #[inline(never)]
     fn choose(&mut self, choices: Argument, value_of: fn(&Self, Argument) -> Parsed<Term>) -> Parsed<bool> {
         let choice = |[value, to]: [Argument; 2]| Ok((value_of(self, value)?, label(to)?));
         let mut choices: Vec<(Term, Label)> = pairs(choices)?.into_iter().map(choice).collect::<Parsed<_>>()?;
@@ -141,6 +144,7 @@ impl Translator<'_> {
         Ok(Op::GetMapElements { fail: label(fail)?, map: self.source(map)?, entries: self.keep(entries) })
     }
 
+    #[inline(never)]
     fn map_update(&mut self, exact: bool, map: Argument, entries: Vec<[Argument; 2]>) -> Parsed<MapUpdate> {
         let mut resolved = Vec::new();
         for [key, value] in entries {

@@ -152,6 +152,7 @@ impl Vm {
         })
     }
 
+    #[inline(never)]
     pub(in crate::interpreter) fn construct(&mut self, construction: &Construction) -> Checked<Term> {
         let mut pieces = SmallVec::<[Piece; 8]>::new();
         for (index, (segment, value)) in construction.segments.iter().enumerate() {
@@ -176,6 +177,7 @@ impl Vm {
         })
     }
 
+    #[inline(never)]
     pub(in crate::interpreter) fn construction_error(&mut self, what: &Construction, error: SegmentError) -> Fault {
         let Some(&number) = what.numbers.get(error.index) else {
             return Fault::Error(error.reason);

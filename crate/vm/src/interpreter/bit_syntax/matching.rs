@@ -103,7 +103,7 @@ impl Vm {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(in crate::interpreter) fn take_segment(&self, context: &MatchContext, segment: &Segment) -> Option<Term> {
         let (heap, little_endian) = (self.heap(), segment.little_endian);
         let sized = || context.peek(self.size_to_take(context, segment.size)?);
