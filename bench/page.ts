@@ -5,7 +5,6 @@ import {
   evaluateAll,
   importNotebook,
   notebookOf,
-  outputOf,
   replaceSource,
   saved,
 } from "../tests/support/app.ts";
@@ -65,17 +64,20 @@ export const page: Measure = async ({ browser, site }) => {
   ];
 };
 
-/** From the keydown of Ctrl+Enter until the cell's new result is in the document. */
-const TIME_RESULT = `window.timed = new Promise((resolve) => addEventListener("keydown", function start({ key, timeStamp }) {
-  if (key !== "Enter") return;
-  removeEventListener("keydown", start, true);
-  const cell = document.querySelector(".section .cell");
-  new MutationObserver((_, observer) => {
-    if (cell.dataset.status !== "evaluated" || !cell.querySelector(".outputs[aria-busy=false]")) return;
-    observer.disconnect();
-    resolve(performance.now() - timeStamp);
-  }).observe(cell, { subtree: true, childList: true, attributes: true });
-}, true)); null`;
+/** From the keydown of Ctrl+Enter until this result is in the document, and until it is painted. */
+const timeResult = (result: number) => `window.timed = new Promise((resolve) =>
+  addEventListener("keydown", function start({ key, timeStamp }) {
+    if (key !== "Enter") return;
+    removeEventListener("keydown", start, true);
+    const cell = document.querySelector(".section .cell");
+    const elapsed = () => performance.now() - timeStamp;
+    new MutationObserver((_, observer) => {
+      if (cell.querySelector(".outputs[aria-busy=false]")?.textContent !== "${result}\\n") return;
+      observer.disconnect();
+      const present = elapsed();
+      requestAnimationFrame(() => setTimeout(() => resolve([present, elapsed()])));
+    }).observe(cell, { subtree: true, childList: true, attributes: true, characterData: true });
+  }, true)); null`;
 
 export const keystroke: Measure = async ({ browser, site }) => {
   const tab = await browser.newPage({ serviceWorkers: "block" });
@@ -83,22 +85,18 @@ export const keystroke: Measure = async ({ browser, site }) => {
   await importNotebook(tab, notebookOf("1 + 1"));
   await evaluateAll(tab);
   const cell = codeCells(tab).first();
-  let addend = 1;
-  const time = await medianOf(21, async () => {
-    await replaceSource(cell, `1 + ${++addend}`);
+  const samples: number[][] = [];
+  for (let addend = 2; samples.length < 21; addend++) {
+    await replaceSource(cell, `1 + ${addend}`);
     await saved(tab);
-    await tab.evaluate(TIME_RESULT);
+    await tab.evaluate(timeResult(1 + addend));
     await tab.keyboard.press("Control+Enter");
-    const elapsed = await tab.evaluate<number>("timed");
-    check("the sum", await outputOf(cell).textContent(), `${1 + addend}\n`);
-    return elapsed;
-  });
+    samples.push(await tab.evaluate<number[]>("timed"));
+  }
   await tab.close();
+  const column = (index: number) => milliseconds(median(samples.map((sample) => sample[index])));
   return [
-    {
-      measure: "`1 + 1` in a warm notebook, key to result",
-      beampad: milliseconds(time),
-      target: "one frame",
-    },
+    { measure: "`1 + 1` in a warm notebook, key to result", beampad: column(0), target: "one frame" },
+    { measure: "and until that is painted", beampad: column(1) },
   ];
 };

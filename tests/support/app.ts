@@ -20,7 +20,13 @@ export function outputOf(cell: Locator): Locator {
   return cell.getByRole("group", { name: "Output", exact: true });
 }
 
-export function hasStatus(cell: Locator, status: string): Promise<void> {
+/** The app shows that an evaluation has begun after a short timer, and timers fire in order. */
+function evaluationShown(page: Page): Promise<unknown> {
+  return page.evaluate("new Promise((resolve) => setTimeout(resolve, 20))");
+}
+
+export async function hasStatus(cell: Locator, status: string): Promise<void> {
+  await evaluationShown(cell.page());
   return cell.and(cell.page().locator(`[data-status="${status}"]`)).waitFor();
 }
 
@@ -112,6 +118,7 @@ export async function evaluateAll(page: Page): Promise<void> {
 }
 
 export async function settled(page: Page): Promise<void> {
+  await evaluationShown(page);
   await page
     .locator('[data-status="queued"], [data-status="running"]')
     .first()

@@ -38,6 +38,12 @@ export const WIDE = matchMedia("(min-width: 1000px)");
 
 const ANNOUNCED_CHARACTERS = 200;
 
+/**
+ * An evaluation is not shown as running until it has taken this long. After a key the browser
+ * paints before it delivers the worker's answer, so a quick result would be a frame late.
+ */
+const UNSEEN_MILLISECONDS = 14;
+
 export class Workspace {
   readonly stored: StoredNotebook;
   readonly controller: NotebookController;
@@ -61,6 +67,8 @@ export class Workspace {
   readonly #storageChanges = signal(0);
 
   readonly #undrawn = new Set<string>();
+  /** The cells that have changed since an evaluation began that is not shown yet. */
+  #unseen: { cells: Set<string>; timer: ReturnType<typeof setTimeout> } | undefined;
   readonly #subscriptions: (() => void)[];
 
   constructor(stored: StoredNotebook) {
@@ -108,6 +116,7 @@ export class Workspace {
 
   close(): Promise<void> {
     this.#subscriptions.forEach((unsubscribe) => unsubscribe());
+    clearTimeout(this.#unseen?.timer);
     return this.stored.close();
   }
 
@@ -117,6 +126,7 @@ export class Workspace {
   }
 
   #onChange(change: Change): void {
+    if (this.#holdsBack(change)) return;
     this.busy.value = this.controller.busy;
     switch (change.type) {
       case "notebook":
@@ -132,6 +142,27 @@ export class Workspace {
       case "event":
         return this.#onEvent(change.event);
     }
+  }
+
+  #holdsBack(change: Change): boolean {
+    const { busy, runtime } = this.controller;
+    if (busy && !this.busy.peek() && runtime.status === "ready") {
+      const show = () => this.#showUnseen();
+      this.#unseen ??= { cells: new Set(), timer: setTimeout(show, UNSEEN_MILLISECONDS) };
+    }
+    if (!busy || change.type === "notebook") this.#showUnseen();
+    if (!this.#unseen) return false;
+    if (change.type === "cell" || change.type === "run") this.#unseen.cells.add(change.id);
+    return change.type !== "event" && change.type !== "notice" && change.type !== "runtime";
+  }
+
+  #showUnseen(): void {
+    const unseen = this.#unseen;
+    if (!unseen) return;
+    this.#unseen = undefined;
+    clearTimeout(unseen.timer);
+    this.busy.value = this.controller.busy;
+    unseen.cells.forEach((id) => this.#onCellChange(id));
   }
 
   #onStructureChange(): void {
