@@ -96,7 +96,11 @@ export const keystroke: Measure = async ({ browser, site }) => {
   await tab.close();
   const column = (index: number) => milliseconds(median(samples.map((sample) => sample[index])));
   return [
-    { measure: "`1 + 1` in a warm notebook, key to result", beampad: column(0), target: "one frame" },
+    {
+      measure: "`1 + 1` in a warm notebook, key to result",
+      beampad: column(0),
+      target: "one frame",
+    },
     { measure: "and until that is painted", beampad: column(1) },
   ];
 };

@@ -44,7 +44,10 @@ async function assembleSite(bundler: Bundler): Promise<Files> {
   const loader = await bundler.bundleText("www/embed/loader.ts", {
     format: "iife",
     minify: true,
-    define: { ENGINE_PATH: JSON.stringify(`./${asset(engine.file)}`) },
+    define: {
+      ENGINE_PATH: JSON.stringify(`./${asset(engine.file)}`),
+      ENGINE_IMPORTS: JSON.stringify(engine.imports.map(asset)),
+    },
     external: ["./assets/*"],
   });
   files.set("embed.js", text(loader));

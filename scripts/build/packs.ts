@@ -6,7 +6,15 @@ import { divide, listing, readApplication } from "../../www/pack/application.ts"
 import type { Application } from "../../www/pack/application.ts";
 import { writeFiles } from "../../www/pack/disk.ts";
 import type { Files } from "../../www/pack/disk.ts";
-import { BOOT_PACK, ELIXIR_LIB, ERLANG_ROOT, EVALUATOR, EVALUATOR_BOOT } from "../../www/pack/layout.ts";
+import {
+  BOOT_PACK,
+  ELIXIR_LIB,
+  ERLANG_ROOT,
+  EVALUATOR,
+  EVALUATOR_BOOT,
+  LIKELY_PACKS,
+  TABLES_PACK,
+} from "../../www/pack/layout.ts";
 import { hashFiles, step } from "./cache.ts";
 import { BuildError, root, run } from "./command.ts";
 import { compress } from "./compression.ts";
@@ -20,6 +28,10 @@ const OPTIONAL_OTP = [
   ...["asn1", "common_test", "edoc", "inets", "mnesia", "parsetools"],
   ...["public_key", "runtime_tools", "sasl", "tools"],
 ];
+
+/** Generated tables, which xz makes half the size that gzip does. */
+const TABLES = /\/(elixir_parser|unicode_util)\.beam$/;
+const XZ_PACKS: string[] = [TABLES_PACK, ...LIKELY_PACKS];
 
 const DEBUG_BACKEND = "scripts/build/beampad_debug_info.erl";
 const BOOT_WRITER = "scripts/build/beampad_boot.erl";
@@ -96,7 +108,8 @@ function takeFiles(applications: Map<string, Application>, paths: string[]): Fil
 }
 
 const MANIFEST_TYPES = `export const versions: Record<"beampad" | "elixir" | "otp" | "erts", string>;
-export const bootPackSize: number;
+/** The sizes of the packs that every start needs. */
+export const startSizes: Record<string, number>;
 export const packs: Record<string, URL>;
 `;
 
@@ -105,8 +118,9 @@ function manifest(installation: Installation, version: string, packs: Files): st
   const urls = [...packs.keys()].map(
     (name) => `  "${name}": new URL("./${name}.pack", import.meta.url),\n`,
   );
+  const sizes = [BOOT_PACK, TABLES_PACK].map((name) => [name, packs.get(name)!.length]);
   return `export const versions = ${JSON.stringify({ beampad: version, elixir, otp, erts })};
-export const bootPackSize = ${packs.get(BOOT_PACK)!.length};
+export const startSizes = ${JSON.stringify(Object.fromEntries(sizes))};
 export const packs = {\n${urls.join("")}};\n`;
 }
 
@@ -118,7 +132,9 @@ export async function buildPacks(installation: Installation, version: string): P
   const uses = await recordUses([ours, packer], () => allFiles(read()));
   return step("packs", [ours, packer, version, JSON.stringify(uses)], async (output) => {
     const applications = read();
-    const recorded = Object.entries(uses).map(
+    const tables = uses[BOOT_PACK]!.filter((path) => TABLES.test(path));
+    const boot = uses[BOOT_PACK]!.filter((path) => !TABLES.test(path));
+    const recorded = Object.entries({ ...uses, [BOOT_PACK]: boot, [TABLES_PACK]: tables }).map(
       ([name, paths]) => [name, takeFiles(applications, paths)] as const,
     );
     const rest = [...applications].flatMap(([name, application]) => [...divide(name, application)]);
@@ -128,7 +144,10 @@ export async function buildPacks(installation: Installation, version: string): P
     const header = Buffer.from(`${JSON.stringify(index)}\n`);
     const compressed = [...contents].map(async ([name, files]) => {
       const parts = name === BOOT_PACK ? [header, ...files.values()] : [...files.values()];
-      return [name, await compress(Buffer.concat(parts), name in uses && name !== BOOT_PACK ? "xz" : "gzip")] as const;
+      return [
+        name,
+        await compress(Buffer.concat(parts), XZ_PACKS.includes(name) ? "xz" : "gzip"),
+      ] as const;
     });
     const packs: Files = new Map(await Promise.all(compressed));
 

@@ -24,9 +24,9 @@ const evaluate = (page: Page, source: string) =>
 const packsFetched = () =>
   fixture.site.requests.flatMap((path) => /^assets\/(.*)-\w+\.pack$/.exec(path)?.[1] ?? []);
 
-test("the start needs one pack and reports its progress, and other packs come on demand", async () => {
+test("the start needs two packs and reports its progress, and other packs come on demand", async () => {
   const page = await start();
-  assert.deepEqual(packsFetched(), ["boot"]);
+  assert.deepEqual(packsFetched().sort(), ["boot", "boot-tables"]);
   const [loaded, total] = await page.evaluate<number[]>("progress");
   assert.equal(loaded, total);
 

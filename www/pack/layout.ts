@@ -8,8 +8,11 @@ export const EVALUATOR = `${RUNTIME_ROOT}/beampad`;
 export const EVALUATOR_BOOT = `${EVALUATOR}/evaluator`;
 export const PACKAGES = `${RUNTIME_ROOT}/packages`;
 
-/** The pack that holds the index of all packs, and every file needed up to the first result. */
+/** The pack that holds the index of all packs, and the files needed up to the first result. */
 export const BOOT_PACK = "boot";
+
+/** Those of its files that are worth the time which xz takes to unpack. */
+export const TABLES_PACK = "boot-tables";
 
 /** What most notebooks need next: printing and errors, then the compiler. Fetched after a result. */
 export const LIKELY_PACKS = ["common", "compile"] as const;

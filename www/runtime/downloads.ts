@@ -1,8 +1,7 @@
-// What runtimes download. The VM and the boot pack are kept, so a restart downloads nothing.
+// What runtimes download. What a start needs is kept, so a restart downloads nothing.
 
-import { bootPackSize, packs } from "#packs";
+import { packs, startSizes } from "#packs";
 import wasmUrl, { size as wasmSize } from "#vm-wasm/url";
-import { BOOT_PACK } from "../pack/layout.ts";
 import type { SitePackage } from "../pack/layout.ts";
 import { fetchAsset, retrying } from "./assets.ts";
 import { concatenate } from "./external-format.ts";
@@ -10,18 +9,21 @@ import { readSite, siteUrl } from "./site.ts";
 
 export type OnProgress = (loaded: number, total: number) => void;
 
-const progress = { wasm: 0, boot: 0, listeners: new Set<OnProgress>() };
+const progress = {
+  loaded: new Map<URL, number>(),
+  total: Object.values(startSizes).reduce((sum, size) => sum + size, wasmSize),
+  listeners: new Set<OnProgress>(),
+};
 
-async function readCounting(response: Response, part: "wasm" | "boot"): Promise<Uint8Array[]> {
+async function readCounting(response: Response, url: URL): Promise<Uint8Array[]> {
   const chunks = [];
-  progress[part] = 0;
+  let length = 0;
   const reader = response.body!.getReader();
   for (let chunk; (chunk = (await reader.read()).value);) {
     chunks.push(chunk);
-    progress[part] += chunk.length;
-    for (const listener of progress.listeners) {
-      listener(progress.wasm + progress.boot, wasmSize + bootPackSize);
-    }
+    progress.loaded.set(url, (length += chunk.length));
+    const loaded = [...progress.loaded.values()].reduce((sum, part) => sum + part);
+    for (const listener of progress.listeners) listener(loaded, progress.total);
   }
   return chunks;
 }
@@ -40,21 +42,26 @@ export const compileVm = once(async () => {
   const response = await fetchAsset(wasmUrl);
   // Streaming also lets the browser cache the compiled code, but needs the right type from the host.
   if (response.headers.get("content-type") !== "application/wasm" || wasmUrl.protocol === "file:") {
-    return WebAssembly.compile(concatenate(await readCounting(response, "wasm")) as BufferSource);
+    return WebAssembly.compile(concatenate(await readCounting(response, wasmUrl)) as BufferSource);
   }
-  const counted = readCounting(response.clone(), "wasm");
+  const counted = readCounting(response.clone(), wasmUrl);
   return (await Promise.all([WebAssembly.compileStreaming(response), counted]))[0];
 });
 
-const fetchBootPack = once(async () => {
-  const url = packs[BOOT_PACK]!;
-  const bytes = concatenate(await readCounting(await fetchAsset(url), "boot"));
-  if (bytes.length !== bootPackSize) throw new Error(`${url.href} arrived damaged`);
-  return bytes;
-});
+const startPacks = new Map(
+  Object.entries(startSizes).map(([name, size]) => [
+    name,
+    once(async () => {
+      const url = packs[name]!;
+      const bytes = concatenate(await readCounting(await fetchAsset(url), url));
+      if (bytes.length !== size) throw new Error(`${url.href} arrived damaged`);
+      return bytes;
+    }),
+  ]),
+);
 
 export function fetchPack(name: string): Promise<Uint8Array> {
-  if (name === BOOT_PACK) return fetchBootPack();
+  if (startPacks.has(name)) return startPacks.get(name)!();
   const url = packs[name] ?? new URL(name, siteUrl);
   return retrying(async () => new Uint8Array(await (await fetchAsset(url)).arrayBuffer()));
 }
@@ -65,7 +72,8 @@ export async function downloadRuntime(
 ): Promise<{ module: WebAssembly.Module; packages: SitePackage[] }> {
   progress.listeners.add(onProgress);
   try {
-    const [module, { packages }] = await Promise.all([compileVm(), readSite(), fetchBootPack()]);
+    const fetched = Promise.all([...startPacks.keys()].map(fetchPack));
+    const [module, { packages }] = await Promise.all([compileVm(), readSite(), fetched]);
     return { module, packages };
   } finally {
     progress.listeners.delete(onProgress);

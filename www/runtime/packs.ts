@@ -1,7 +1,7 @@
 // The packs as a tree of files. A pack is fetched when a file in it is first read.
 
 import xz from "xz-decompress";
-import { BOOT_PACK } from "../pack/layout.ts";
+import { BOOT_PACK, TABLES_PACK } from "../pack/layout.ts";
 import type { PackIndex } from "../pack/layout.ts";
 
 /** Sizes by name, with `DIRECTORY` for a directory. */
@@ -39,9 +39,10 @@ export class PackedFiles implements FileSource {
 
   /** Reads the boot pack, whose first line is the index of every pack. */
   static async open(fetchPack: FetchPack): Promise<PackedFiles> {
+    const files = new PackedFiles(fetchPack);
+    files.prefetch([TABLES_PACK]);
     const boot = await decompress(await fetchPack(BOOT_PACK));
     const lineEnd = boot.indexOf(10);
-    const files = new PackedFiles(fetchPack);
     files.add(JSON.parse(new TextDecoder().decode(boot.subarray(0, lineEnd))));
     files.#packs.set(BOOT_PACK, boot.subarray(lineEnd + 1));
     return files;
