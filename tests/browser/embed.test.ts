@@ -181,6 +181,25 @@ test("an embedded notebook follows its branches and stops at a failure", async (
   await shows(cellsOf(page).nth(3), "broken");
 });
 
+test("an embedded notebook's cells read its attached files, and its saved outputs are left out", async () => {
+  const entries = ["data.csv", "lost.csv"].map((name) => ({ name, type: "attachment" }));
+  const cell = (name: string) => `~~~elixir\nFile.read!(Kino.FS.file_path("${name}"))\n~~~`;
+  const parts = [
+    `<!-- livebook:${JSON.stringify({ file_entries: entries })} -->`,
+    "# Files\n\n## Reading",
+    cell("data.csv"),
+    '<!-- livebook:{"output":true} -->\n\n~~~\nsaved earlier\n~~~',
+    cell("lost.csv"),
+  ];
+  fixture.site.files.set("files.livemd", parts.join("\n\n"));
+  fixture.site.files.set("files/data.csv", "a,b");
+  const page = await open(`${SCRIPT}<beampad-notebook src="files.livemd"></beampad-notebook>`);
+  await eventually(() => cellsOf(page).count(), 2);
+  assert.equal(await page.getByText("saved earlier").count(), 0);
+  await run(cellsOf(page).nth(0), '"a,b"');
+  await run(cellsOf(page).nth(1), 'no file named "lost.csv"');
+});
+
 test("styles stay apart, the scheme follows the page, and edits persist only when asked", async () => {
   const page = await open(`<script src="embed.js"></script>
     <style>button, textarea { display: none } body { letter-spacing: 9px } .dark { color: #eee }</style>

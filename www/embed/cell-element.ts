@@ -11,6 +11,7 @@ export interface Membership {
   notebook: HTMLElement;
   /** The cells whose variables it sees, top first. Resolves once the notebook has been read. */
   ancestors(): Promise<CellElement[]>;
+  files(): Promise<Map<string, Uint8Array>>;
   continueOnError?: boolean;
   reevaluateAutomatically?: boolean;
   toLiveMarkdown(): Promise<string>;

@@ -115,6 +115,9 @@ async function evaluate(job: Job, cell: CellElement, above: CellRun[]): Promise<
 }
 
 async function carryOut(job: Job): Promise<EvaluationResult> {
+  for (const [name, bytes] of (await job.cell.membership?.files()) ?? []) {
+    runtime.provideFile(`files/${name}`, bytes);
+  }
   const above: CellRun[] = [];
   for (const cell of await job.cell.ancestors()) {
     if (job.stopped) return STOPPED;

@@ -61,6 +61,7 @@ export class NotebookElement extends HTMLElement {
     cell.membership = {
       notebook: this,
       ancestors: async () => (await this.#upgrade()).ancestors(cell),
+      files: async () => (await this.#upgrade()).files(),
       toLiveMarkdown: async () => (await this.#upgrade()).toLiveMarkdown(),
     };
     cell.language = language;

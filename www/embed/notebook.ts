@@ -22,6 +22,8 @@ export interface NotebookSource {
 
 export interface ReadNotebook {
   ancestors(cell: CellElement): CellElement[];
+  /** The attached files that could be downloaded, by name. */
+  files(): Promise<Map<string, Uint8Array>>;
   toLiveMarkdown(): string;
 }
 
@@ -80,18 +82,29 @@ export async function readNotebook(source: NotebookSource): Promise<ReadNotebook
     atEndOf.set(section.id, [...chain]);
   }
 
+  const readFile = async (name: string) => {
+    const response = await fetch(new URL(`files/${encodeURIComponent(name)}`, source.url));
+    return response.ok ? new Uint8Array(await response.arrayBuffer()) : undefined;
+  };
+  const files = new Map<string, Uint8Array>();
+
   if (source.isCurrent()) {
     adoptOutputStyles(source.content);
     replaceAround(source.content, children);
-    const readFile = async (name: string) => {
-      const response = await fetch(new URL(`files/${encodeURIComponent(name)}`, source.url));
-      return response.ok ? new Uint8Array(await response.arrayBuffer()) : undefined;
-    };
     for (const [holder, text] of markdown) renderMarkdown(holder, text, { readFile });
   }
 
   return {
     ancestors: (cell) => ancestors.get(cell) ?? [],
+    async files() {
+      const missing = controller.listedFiles.filter((name) => !files.has(name));
+      const download = async (name: string) => {
+        const bytes = await readFile(name).catch(() => undefined);
+        if (bytes) files.set(name, bytes);
+      };
+      await Promise.all(missing.map(download));
+      return files;
+    },
     toLiveMarkdown() {
       for (const [{ source }, cell] of ids) controller.apply({ type: "setSource", cell, source });
       return controller.toLiveMarkdown().text;

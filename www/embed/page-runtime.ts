@@ -5,6 +5,8 @@ import { Runtime } from "../runtime/runtime.ts";
 
 export class PageRuntime {
   readonly #listener: (event: RuntimeEvent) => void;
+  /** What the present runtime has been given, by path. */
+  readonly #files = new Map<string, Uint8Array>();
   #runtime: Runtime | undefined;
   #ready = false;
 
@@ -24,6 +26,7 @@ export class PageRuntime {
   connect(): Runtime {
     if (!this.#runtime) {
       this.#runtime = new Runtime();
+      this.#files.clear();
       this.#runtime.subscribe((event) => {
         if (event.type === "ready") this.#ready = true;
         if (event.type === "down") [this.#runtime, this.#ready] = [undefined, false];
@@ -31,5 +34,12 @@ export class PageRuntime {
       });
     }
     return this.#runtime;
+  }
+
+  /** Writes a file once, so that what cells then make of it stays. */
+  provideFile(path: string, bytes: Uint8Array): void {
+    const runtime = this.connect();
+    if (this.#files.get(path) !== bytes) runtime.writeFile(path, bytes);
+    this.#files.set(path, bytes);
   }
 }

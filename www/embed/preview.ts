@@ -28,7 +28,9 @@ export function preview(livemd: string): PreviewPart[] {
     const [language, source] = [fence[2]!.trim().toLowerCase(), fence[3]!];
     const runs = /^(elixir|erlang)$/.test(language) && !/"force_markdown":true.*\s*$/.test(before);
     const shown = () => element("div", { className: "preview" }, element("pre", {}, source));
-    parts.push(prose(before), runs ? { language, source } : shown());
+    parts.push(prose(before));
+    // The full reading shows no saved outputs, and the cells should not move when it comes.
+    if (!/"output":true.*\s*$/.test(before)) parts.push(runs ? { language, source } : shown());
     position = fence.index + fence[0].length;
   }
   return [...parts, prose(text.slice(position))];

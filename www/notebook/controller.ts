@@ -96,6 +96,11 @@ export class NotebookController {
     return (this.#notebook ??= JSON.parse(this.#model.view()) as NotebookView);
   }
 
+  /** The names that the file which was read lists as attached. */
+  get listedFiles(): string[] {
+    return this.#model.attachments();
+  }
+
   /** Throws if there is no such cell. */
   cell(id: string): CellView {
     const view = this.#find(id);
