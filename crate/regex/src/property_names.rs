@@ -50,7 +50,7 @@ fn is_white_space(c: u32) -> bool {
 /// The library has no list of the scripts, but each has a character whose code is a multiple of eight.
 fn find_script(is_wanted: &dyn Fn(Script) -> bool) -> Option<Script> {
     let mut last = None;
-    let scripts = (0..0x4000).filter_map(|index| char::from_u32(8 * index)).map(|c| c.script());
+    let scripts = (0..0x8000).filter_map(|index| char::from_u32(8 * index)).map(|c| c.script());
     scripts.filter(|&script| last.replace(script) != Some(script)).find(|&script| is_wanted(script))
 }
 

@@ -119,7 +119,7 @@ mod tests {
         let patterns = [
             r"A(?<n>é+|[^\d\Q]\E[:alpha:]-]{1,3}?)(?:\k<n>|(?1))*+(?<=\b.|ab)?\C\X\R?",
             r"$(*UTF)(?|(.)(*THEN)\K|(?(?!\G)(*:m)\p{L}|.(?R)?))+(*SKIP:m)(?>\g-1(*ACCEPT))",
-            r#"A(?xx)(?<é>[ a - \N{U+e9}])(?<=\1?|\R)(*naplb:.{,2})(?(?C"x")(*nla:\g{ -1 })\p{sc=Latn}|(?^n:(?R)))"#,
+            r#"A(?xx)(?<é>[a - \N{U+e9}])(?<=\1?|\R)(*naplb:.{,2})(?(?C"x")(*nla:\g{ -1 })\p{sc=Latn}|(?^n:(?R)))"#,
         ];
         patterns.iter().for_each(|pattern| mutate(super::regex, pattern.as_bytes(), 5000));
     }
