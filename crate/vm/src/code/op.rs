@@ -130,7 +130,7 @@ pub struct MapUpdate {
     /// `:=` rather than `=>`.
     pub exact: bool,
     pub entries: Box<[(Operand, Operand)]>,
-    /// For a new flat map with constant keys: their sorted tuple, which `entries` then follow.
+    /// If the result is a flat map whose keys are all known: their sorted tuple, which `entries` then follow.
     pub keys: Option<Term>,
 }
 

@@ -5,6 +5,7 @@ use crate::fault::{Outcome, SYSTEM_LIMIT};
 use crate::limits;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::cmp::Ordering;
 
 /// The atoms that the VM's source names with the `atom!` macro, gathered by build.rs.
 pub mod known {
@@ -86,6 +87,13 @@ impl Term {
 
     pub fn atom_name(self) -> Option<&'static str> {
         self.is_atom().then(|| TABLE.with_borrow(|table| table.names[(self.0 >> tag::BITS) as usize]))
+    }
+
+    /// Both must be atoms.
+    pub(super) fn compare_atoms(self, other: Term) -> Ordering {
+        let bytes = |table: &Table, atom: Term| table.names[(atom.0 >> tag::BITS) as usize].bytes();
+        // Most names differ in the first byte, where a call of `memcmp` would not pay.
+        TABLE.with_borrow(|table| bytes(table, self).cmp(bytes(table, other)))
     }
 
     #[inline(always)]

@@ -7,6 +7,25 @@ pub struct BitWriter<'a> {
     position: usize,
 }
 
+/// In wasm a bulk copy leaves compiled code, so a short run is copied as two words, which may overlap.
+#[inline]
+fn copy(to: &mut [u8], from: &[u8]) {
+    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..][..N]);
+    }
+    match from.len() {
+        0 => {}
+        1 => to[0] = from[0],
+        2..4 => both_ends::<2>(to, from),
+        4..8 => both_ends::<4>(to, from),
+        8..16 => both_ends::<8>(to, from),
+        16..=32 => both_ends::<16>(to, from),
+        _ => to.copy_from_slice(from),
+    }
+}
+
 impl<'a> BitWriter<'a> {
     /// Everything from bit `position` on must be zero. Writing past the end panics.
     #[inline(always)]
@@ -17,6 +36,12 @@ impl<'a> BitWriter<'a> {
     /// The low `len` bits of the value, at most 64, most significant first.
     #[inline]
     pub fn uint(&mut self, value: u64, mut len: usize) {
+        if (self.position | len).is_multiple_of(8) {
+            let room = &mut self.bytes[self.position / 8..][..len / 8];
+            copy(room, &value.to_be_bytes()[8 - len / 8..]);
+            self.position += len;
+            return;
+        }
         while len > 0 {
             let free = 8 - self.position % 8;
             let count = free.min(len);
@@ -34,13 +59,7 @@ impl<'a> BitWriter<'a> {
     #[inline]
     pub fn bytes(&mut self, bytes: &[u8]) {
         if self.position.is_multiple_of(8) {
-            let room = &mut self.bytes[self.position / 8..][..bytes.len()];
-            // In wasm a bulk copy leaves compiled code, which costs more than a short loop does.
-            if bytes.len() <= 16 {
-                room.iter_mut().zip(bytes).for_each(|(out, &byte)| *out |= byte);
-            } else {
-                room.copy_from_slice(bytes);
-            }
+            copy(&mut self.bytes[self.position / 8..][..bytes.len()], bytes);
             self.position += 8 * bytes.len();
         } else {
             bytes.iter().for_each(|&byte| self.uint(byte.into(), 8));

@@ -80,7 +80,13 @@ fn leaves_equal(a: Term, b: Term) -> bool {
     }
 }
 
-fn order(a: Term, b: Term, mut numbers: Numbers) -> Ordering {
+#[inline(never)]
+fn order(a: Term, b: Term, numbers: Numbers) -> Ordering {
+    if a.is_atom() && b.is_atom() { a.compare_atoms(b) } else { order_by_walking(a, b, numbers) }
+}
+
+#[inline(never)]
+fn order_by_walking(a: Term, b: Term, mut numbers: Numbers) -> Ordering {
     let mut pending = SmallVec::<[(&[Term], &[Term], Numbers); 8]>::new();
     // Large maps have to be sorted to be compared; a scratch heap holds the sorted copies.
     let mut scratch = None;
@@ -138,7 +144,7 @@ fn order(a: Term, b: Term, mut numbers: Numbers) -> Ordering {
 
 fn compare_leaves(a: Term, b: Term, of: Type) -> Ordering {
     match of {
-        Type::Atom => a.atom_name().cmp(&b.atom_name()),
+        Type::Atom => a.compare_atoms(b),
         Type::Float => a.as_float().partial_cmp(&b.as_float()).unwrap_or(Equal),
         Type::Integer => compare_integers(a, b),
         Type::Bitstring => a.as_bits().zip(b.as_bits()).map_or(Equal, |(a, b)| a.compare(b)),

@@ -7,7 +7,7 @@ use crate::code::opcode::Opcode;
 use crate::code::{Op, Parsed};
 use crate::limits::{FLAT_MAP_KEYS, TUPLE_ARITY};
 use crate::sort::Sort;
-use crate::term::{Header, Kind, Term};
+use crate::term::{Header, Kind, Map, Term};
 
 fn pairs(list: Argument) -> Parsed<Vec<[Argument; 2]>> {
     match list.elements()?.as_chunks() {
@@ -150,14 +150,22 @@ impl Translator<'_> {
         for [key, value] in entries {
             resolved.push((self.value(key)?, (self.source(key)?, self.source(value)?)));
         }
-        let is_new = !exact && self.value(map)?.and_then(Term::as_map).is_some_and(|map| map.is_empty());
-        let mut keys = None;
-        if is_new && resolved.len() <= FLAT_MAP_KEYS && resolved.iter().all(|entry| entry.0.is_some()) {
-            let key = |entry: &(Option<Term>, _)| entry.0.unwrap_or(Term::NIL);
-            resolved.order_by(|a, b| key(a).compare_exact(key(b)));
-            let sorted: Vec<_> = resolved.iter().map(key).collect();
-            keys = sorted.is_sorted_by(|a, b| a.compare_exact(*b).is_lt()).then(|| self.module.heap.tuple(&sorted));
+        let literal = self.value(map)?.and_then(Term::as_map).filter(|_| !exact);
+        let constant = resolved.iter().map(|&(key, operands)| Some((key?, operands))).collect::<Option<_>>();
+        let whole = literal.zip(constant).and_then(|(literal, entries)| self.whole_map(literal, entries));
+        let entries = || resolved.into_iter().map(|entry| entry.1).collect();
+        Ok(whole.unwrap_or_else(|| MapUpdate { exact, entries: entries(), keys: None }))
+    }
+
+    /// Constant keys added to a literal, which is how structs are built, give a shape that is known now.
+    fn whole_map(&mut self, literal: Map, mut entries: Vec<(Term, (Operand, Operand))>) -> Option<MapUpdate> {
+        if literal.len() + entries.len() > FLAT_MAP_KEYS {
+            return None;
         }
-        Ok(MapUpdate { exact, entries: resolved.into_iter().map(|entry| entry.1).collect(), keys })
+        entries.extend(literal.iter().map(|(key, value)| (key, (self.constant(key), self.constant(value)))));
+        entries.order_by(|a, b| a.0.compare_exact(b.0));
+        let (keys, entries): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
+        let distinct = keys.is_sorted_by(|a, b| a.compare_exact(*b).is_lt());
+        distinct.then(|| MapUpdate { exact: false, entries: entries.into(), keys: Some(self.module.heap.tuple(&keys)) })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{A, B, Emitter, HEAP_LIMIT, HEAP_TOP, OTHER_POINTER, POINTER, RESULT, Target, Value, address, at, field};
 use crate::code::Op;
-use crate::code::op::{Label, Operand, Operands};
+use crate::code::op::{Label, MapUpdate, Operand, Operands};
 use crate::compiler::runtime::Import;
 use crate::heap::WORD;
 use crate::term::{Header, Kind, Term, tag};
@@ -44,6 +44,15 @@ impl Emitter<'_> {
             Op::MakeFun { callee, dst, environment } => {
                 let header = Header::new(Kind::Fun, 1 + environment.len()).word();
                 self.put(tag::BOXED, &[header, Term::from_callee(callee)], environment, dst);
+            }
+            Op::PutMap { fail, dst, update: MapUpdate { keys: Some(keys), entries, .. }, .. } => {
+                let values: Vec<_> = entries.iter().map(|&(_, value)| value).collect();
+                let header = Header::new(Kind::FlatMap, 1 + values.len()).word();
+                self.fast_or_step(fail, |e, slow| {
+                    e.room = 2 + values.len();
+                    e.lacks_room(e.room).rarely().branch_if(slow);
+                    e.put(tag::BOXED, &[header, *keys], &values, dst);
+                });
             }
             _ => return false,
         }

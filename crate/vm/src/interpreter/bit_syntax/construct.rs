@@ -2,7 +2,7 @@
 
 use super::half;
 use crate::Vm;
-use crate::code::op::{Construction, Segment, SegmentType, Size};
+use crate::code::op::{Construction, Operand, Segment, SegmentType, Size};
 use crate::fault::Fault;
 use crate::term::{BitWriter, Bits, Term};
 use smallvec::SmallVec;
@@ -58,7 +58,7 @@ impl Piece {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(self, out: &mut BitWriter) {
         match self {
             Piece::Word { value, len } => out.uint(value, len.into()),
@@ -152,8 +152,44 @@ impl Vm {
         })
     }
 
+    /// The commonest segments, where nothing is wrong with them.
+    #[inline(always)]
+    fn plain_piece(&self, (segment, value): &(Segment, Operand)) -> Option<Piece> {
+        let value = self.read(*value);
+        match (segment.of, segment.size) {
+            (SegmentType::Integer, Size::Bits(len @ ..=64)) if !segment.little_endian => {
+                Some(Piece::Word { value: value.as_small()? as u64, len: len as u8 })
+            }
+            (SegmentType::Binary, Size::All { unit: 1 | 8 }) => {
+                value.as_bits().filter(|bits| bits.len() % 8 == 0).map(Piece::Bits)
+            }
+            _ => None,
+        }
+    }
+
+    /// If all segments are plain, reading them twice costs less than keeping their pieces.
+    #[inline(always)]
+    fn construct_plain(&mut self, construction: &Construction) -> Option<Term> {
+        let (front, new) = construction.segments.split_at(usize::from(construction.appends));
+        let len = new.iter().try_fold(0, |len, segment| Some(len + self.plain_piece(segment)?.len()))?;
+        let write = |out: &mut BitWriter| {
+            new.iter().filter_map(|segment| self.plain_piece(segment)).for_each(|piece| piece.write(out));
+        };
+        let built = match front {
+            [front] => self.plain_piece(front).and_then(|_| self.heap().append(self.read(front.1), len, write).ok()),
+            _ => self.heap().bitstring_with(len, write).ok(),
+        };
+        self.charge((len / 4096) as usize);
+        built
+    }
+
     #[inline(never)]
     pub(in crate::interpreter) fn construct(&mut self, construction: &Construction) -> Checked<Term> {
+        self.construct_plain(construction).map_or_else(|| self.construct_any(construction), Ok)
+    }
+
+    #[inline(never)]
+    fn construct_any(&mut self, construction: &Construction) -> Checked<Term> {
         let mut pieces = SmallVec::<[Piece; 8]>::new();
         for (index, (segment, value)) in construction.segments.iter().enumerate() {
             pieces.push(self.piece(segment, self.read(*value)).map_err(|error| SegmentError { index, ..error })?);
