@@ -30,7 +30,7 @@ const OPTIONAL_OTP = [
 ];
 
 /** Generated tables, which xz makes half the size that gzip does. */
-const TABLES = /\/(elixir_parser|unicode_util)\.beam$/;
+const TABLES = /\/(elixir_parser|erl_parse|unicode_util)\.beam$/;
 const XZ_PACKS: string[] = [TABLES_PACK, ...LIKELY_PACKS];
 
 const DEBUG_BACKEND = "scripts/build/beampad_debug_info.erl";

@@ -21,15 +21,23 @@ const cell = (source: string, language: Language = "elixir"): Command => ({
 
 /** Each pack holds what its messages make the VM read, beyond the packs before it. */
 const SCRIPTS: Record<RecordedPack, (Command | Request)[]> = {
-  boot: [{ type: "changed_files" }, cell("1 + 1")],
+  boot: [
+    { type: "changed_files" },
+    cell("Enum.map([1, 2], fn x -> x + 1 end)"),
+    cell('IO.puts("a"); {:ok, "b", %{c: [d: nil]}}'),
+  ],
   common: [
+    cell("for x <- 1..3, x > 1, do: if(x in [2], do: Enum.random([x]), else: &(&1 + x))"),
     cell(
       'IO.puts("#{1} #{:a} #{1.5}"); x = %{a: [1, {2.0, "b"}], c: 1..2}; {x.a, x[:c], [k: nil]}',
     ),
     cell('"a b" |> String.upcase() |> String.split() |> MapSet.new() |> IO.inspect()'),
     cell("unbound + 1"),
     cell("Map.fetch!(%{}, :a)"),
-    cell('io:format("~p~n", [#{a => "b"}]).', "erlang"),
+    cell(
+      'io:format("~p~n", [#{a => "b"}]), lists:map(fun(X) -> X end, [Y || Y <- [1]]).',
+      "erlang",
+    ),
   ],
   compile: [
     cell("Enum.reduce(1..100_000, 0, fn x, sum -> x + sum end)"),

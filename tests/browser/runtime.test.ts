@@ -32,6 +32,7 @@ test("the start needs two packs and reports its progress, and other packs come o
 
   await page.route(/\.pack$/, (route) => route.abort());
   assert.equal((await evaluate(page, "1 + 1")).result, "2");
+  assert.equal((await evaluate(page, "Enum.map([3], &{&1 * 2, :a})")).result, "[{6, :a}]");
   await page.unrouteAll();
   assert.equal((await evaluate(page, "length(:xmerl_ucs.to_utf8([233]))")).result, "2");
   assert.ok(packsFetched().some((name) => name.startsWith("xmerl-code")));
