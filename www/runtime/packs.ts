@@ -1,7 +1,7 @@
 // The packs as a tree of files. A pack is fetched when a file in it is first read.
 
 import xz from "xz-decompress";
-import { BOOT_PACK, TABLES_PACK } from "../pack/layout.ts";
+import { BOOT_PACK } from "../pack/layout.ts";
 import type { PackIndex } from "../pack/layout.ts";
 
 /** Sizes by name, with `DIRECTORY` for a directory. */
@@ -19,7 +19,13 @@ export type FetchPack = (name: string) => Promise<Uint8Array>;
 const GZIP_MAGIC = 0x1f;
 
 async function decompress(bytes: Uint8Array): Promise<Uint8Array> {
-  const packed = new Blob([bytes as BlobPart]).stream();
+  // A Blob's stream would take the bytes through another process.
+  const packed = new ReadableStream({
+    start(controller) {
+      controller.enqueue(bytes);
+      controller.close();
+    },
+  });
   const plain =
     bytes[0] === GZIP_MAGIC
       ? packed.pipeThrough(new DecompressionStream("gzip"))
@@ -37,10 +43,10 @@ export class PackedFiles implements FileSource {
     this.#fetchPack = fetchPack;
   }
 
-  /** Reads the boot pack, whose first line is the index of every pack. */
-  static async open(fetchPack: FetchPack): Promise<PackedFiles> {
+  /** Reads the boot pack, whose first line is the index of every pack, and prefetches others. */
+  static async open(fetchPack: FetchPack, others: readonly string[] = []): Promise<PackedFiles> {
     const files = new PackedFiles(fetchPack);
-    files.prefetch([TABLES_PACK]);
+    files.prefetch(others);
     const boot = await decompress(await fetchPack(BOOT_PACK));
     const lineEnd = boot.indexOf(10);
     files.add(JSON.parse(new TextDecoder().decode(boot.subarray(0, lineEnd))));

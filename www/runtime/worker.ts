@@ -1,6 +1,6 @@
 // The worker's entry point, in a browser and in Node: one VM, running the evaluator.
 
-import { LIKELY_PACKS } from "../pack/layout.ts";
+import { LIKELY_PACKS, TABLES_PACK } from "../pack/layout.ts";
 import { importNode, inNode } from "./assets.ts";
 import type { Emulator } from "./emulator.ts";
 import { crash, HOME, sendTo, startEvaluator } from "./evaluator.ts";
@@ -27,7 +27,7 @@ function fetchPack(name: string): Promise<Uint8Array> {
   });
 }
 
-const packedFiles = PackedFiles.open(fetchPack);
+const packedFiles = PackedFiles.open(fetchPack, [TABLES_PACK]);
 // `start` reports a failure.
 packedFiles.catch(() => {});
 
