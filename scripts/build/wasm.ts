@@ -12,7 +12,11 @@ import { cargoHome, hashCrate } from "./crates.ts";
 const modules = {
   page: { linkArgs: [], optimization: ["-Oz"] },
   vm: {
-    linkArgs: ["--export-table", "--growable-table", `-zstack-size=${4 << 20}`],
+    linkArgs: [
+      ...["--export-table", "--growable-table", `-zstack-size=${4 << 20}`],
+      // About what booting takes, since growing the memory is slow.
+      `--initial-heap=${16 << 20}`,
+    ],
     // A browser optimises each function that gets hot as a whole, while the VM boots beside it. So
     // what the compiler left out of line stays there.
     optimization: ["-O2", "--one-caller-inline-max-function-size=20"],

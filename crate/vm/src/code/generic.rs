@@ -64,14 +64,19 @@ impl<'a> Reader<'a> {
     }
 
     /// Loading passes over every operand of a module, so the two commonest encodings get a shortcut.
-    #[inline]
-    pub fn skip_argument(&mut self) -> Parsed<()> {
+    #[inline(always)]
+    fn skip_short_scalar(&mut self) -> bool {
         match self.0 {
             [first, rest @ ..] if first & 7 != EXTENDED && first & 0x08 == 0 => self.0 = rest,
             [first, _, rest @ ..] if first & 7 != EXTENDED && first & 0x10 == 0 => self.0 = rest,
-            _ => drop(self.argument()?),
+            _ => return false,
         }
-        Ok(())
+        true
+    }
+
+    #[inline]
+    pub fn skip_argument(&mut self) -> Parsed<()> {
+        if self.skip_short_scalar() { Ok(()) } else { self.argument().map(drop) }
     }
 
     pub fn argument(&mut self) -> Parsed<Argument<'a>> {
@@ -82,7 +87,9 @@ impl<'a> Reader<'a> {
         let count = self.index()?;
         let start = self.0;
         for _ in 0..count {
-            self.scalar()?;
+            if !self.skip_short_scalar() {
+                self.scalar()?;
+            }
         }
         Ok(Argument::List(&start[..start.len() - self.0.len()]))
     }
