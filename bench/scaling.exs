@@ -1,4 +1,4 @@
-# Prints, for each structure at its larger size: name, milliseconds, how many times the time and
+# Prints, for each structure at its larger size: size and name, milliseconds, how many times the time and
 # the memory of a tenth of the input that is, and a result. Each function builds its structure,
 # calls `probe` while it is alive, and then consumes it.
 defmodule Scaling do
@@ -49,11 +49,19 @@ defmodule Scaling do
   end
 end
 
-sizes = [lists: 200_000, maps: 50_000, binary_appends: 200_000, mailboxes: 50_000, processes: 10_000]
+# Only the larger map of the first pair outgrows a processor's cache; of the second, neither does.
+sizes = [
+  lists: 200_000,
+  maps: 50_000,
+  maps: 2_000,
+  binary_appends: 200_000,
+  mailboxes: 50_000,
+  processes: 10_000
+]
 
 for {name, n} <- sizes do
   {small_time, small_memory, _} = Scaling.measure(name, n)
   {time, memory, result} = Scaling.measure(name, n * 10)
   factors = Enum.map([time / small_time, memory / max(small_memory, 1)], &Float.round(&1, 1))
-  IO.puts(Enum.join([name, time / 1000] ++ factors ++ [result], " "))
+  IO.puts(Enum.join(["#{n * 10}_#{name}", time / 1000] ++ factors ++ [result], " "))
 end

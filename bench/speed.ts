@@ -76,7 +76,7 @@ export const scaling: Measure = async (bench) => {
     `${milliseconds(Number(time))}: time ${timeFactor}×, memory ${memoryFactor}×`;
   return fields(stdout).map((ours, index) => {
     check(ours[0], ours[4], native[index][4]);
-    const measure = `${ours[0]}, ten times the input`;
+    const measure = `${ours[0].replaceAll("_", " ")}, against a tenth`;
     return { measure, beampad: growth(ours), native: growth(native[index]), target: "about 10×" };
   });
 };

@@ -12,7 +12,7 @@ import {
 } from "../tests/support/app.ts";
 import { pkg } from "../tests/support/browser.ts";
 import { succeed } from "../tests/support/process.ts";
-import { check, compared, medianOf, megabytes, withPage, withSession } from "./measure.ts";
+import { check, compared, median, medianOf, megabytes, withPage, withSession } from "./measure.ts";
 import type { Bench, Measure, Row } from "./measure.ts";
 
 /** Each script gives the time since the page was ready, and the result. */
@@ -49,21 +49,26 @@ async function appBytes({ browser, site }: Bench): Promise<Row> {
   const fetched = [...site.requests];
   check("1 + 1", await outputOf(codeCells(page)).textContent(), "2\n");
   await page.close();
-  return bytesRow("app: fetched until the first result, with the editor and fonts", fetched);
+  const measure = "app: fetched until the first result, with the editor and fonts";
+  return { ...bytesRow(measure, fetched), target: undefined };
+}
+
+async function timeNative(): Promise<number> {
+  const start = performance.now();
+  await succeed(["elixir", "-e", "1"]);
+  return performance.now() - start;
 }
 
 export const start: Measure = async (bench) => {
-  const native = await medianOf(7, async () => {
-    const start = performance.now();
-    await succeed(["elixir", "-e", "1"]);
-    return performance.now() - start;
-  });
   const rows: Row[] = [];
   for (const [name, { html, script }] of Object.entries(WAYS)) {
     let fetched: string[] = [];
-    const time = await medianOf(7, () => {
+    // The two sides take turns, because a machine's speed drifts.
+    const native: number[] = [];
+    const time = await medianOf(15, () => {
       bench.site.requests.length = 0;
       return withPage(bench, html, async (page) => {
+        native.push(await timeNative());
         const [time, result] = await page.evaluate<[number, string]>(script);
         fetched = bench.site.requests.filter((path) => path !== "bench.html");
         check("1 + 1", result, "2");
@@ -71,7 +76,7 @@ export const start: Measure = async (bench) => {
       });
     });
     rows.push(
-      compared(`${name}: empty cache to first result`, time, native, "1.5×"),
+      compared(`${name}: empty cache to first result`, time, median(native), "1.5×"),
       bytesRow(`${name}: fetched until then, gzipped`, fetched),
     );
   }
