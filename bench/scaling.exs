@@ -49,7 +49,7 @@ defmodule Scaling do
   end
 end
 
-# Only the larger map of the first pair outgrows a processor's cache; of the second, neither does.
+# Maps come twice, because the largest one outgrows a processor's cache.
 sizes = [
   lists: 200_000,
   maps: 50_000,
