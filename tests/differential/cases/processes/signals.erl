@@ -76,7 +76,10 @@ names() ->
      {remote_name_is_silent, fun() -> {nobody, node()} ! a end}].
 
 timers() ->
-    [{in_order, fun() -> erlang:send_after(40, self(), late), erlang:start_timer(1, self(), early), [next(), next()] end},
+    [{in_order, fun() -> erlang:start_timer(1, self(), early), erlang:send_after(40, self(), late), [next(), next()] end},
+     {by_deadline, fun() ->
+         Late = erlang:send_after(100000, self(), late), erlang:send_after(1, self(), early), {next(), erlang:cancel_timer(Late) > 0}
+     end},
      {cancelled, fun() ->
          Timer = erlang:send_after(100000, self(), a),
          {erlang:read_timer(Timer) > 1000, erlang:cancel_timer(Timer) > 1000, erlang:cancel_timer(Timer)}
