@@ -53,7 +53,7 @@ export function compileBeam(installation: Installation): Promise<string> {
     fs.mkdirSync(ebin, { recursive: true });
     await run("erlc", ["-Werror", "+deterministic", "+debug_info", "-o", ebin, DEBUG_BACKEND]);
 
-    await run("erlc", ["-Werror", "-o", output, BOOT_WRITER]);
+    await run("erlc", ["-Werror", "+debug_info", "-o", output, BOOT_WRITER]);
     const compiler = join(installation.erlangRoot, "lib", otpFolder(installation, "compiler")!);
     const elixir = join(installation.elixirLib, "elixir");
     const apps = [join(compiler, "ebin/compiler.app"), join(elixir, "ebin/elixir.app")];

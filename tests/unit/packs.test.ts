@@ -59,12 +59,24 @@ test("a file that is no module is refused by name", () => {
   assert.throws(() => readApplication(folder, "/demo"), /broken\.beam: not a \.beam file/);
 });
 
-test("xz packs are read, and damaged ones are refused", async () => {
-  const boot = readFileSync(new URL("../../target/bindings/packs/boot.pack", import.meta.url));
-  const flipped = boot.map((byte, at) => (at === boot.length >> 1 ? ~byte : byte));
-  for (const damaged of [boot.subarray(0, 5000), flipped, Buffer.from("<html>"), Buffer.alloc(0)]) {
-    await assert.rejects(PackedFiles.open(async () => damaged));
+test("the built packs are read in both formats, and damaged ones are refused", async () => {
+  const built = (name: string) =>
+    readFileSync(new URL(`../../target/bindings/packs/${name}.pack`, import.meta.url));
+  const parser = async (fetchPack: (name: string) => Uint8Array) => {
+    const files = await PackedFiles.open(async (name) => fetchPack(name));
+    return files.read("/runtime/elixir/lib/elixir/ebin/elixir_parser.beam");
+  };
+  for (const pack of ["boot", "boot-tables"]) {
+    const whole = built(pack);
+    const flipped = whole.map((byte, at) => (at === whole.length >> 1 ? ~byte : byte));
+    for (const damaged of [
+      whole.subarray(0, 5000),
+      flipped,
+      Buffer.from("<html>"),
+      Buffer.alloc(0),
+    ]) {
+      await assert.rejects(parser((name) => (name === pack ? damaged : built(name))));
+    }
   }
-  const files = await PackedFiles.open(async () => boot);
-  assert.ok(files.read("/runtime/erlang/bin/start.boot") instanceof Uint8Array);
+  assert.equal(Buffer.from((await parser(built)) as Uint8Array).toString("latin1", 0, 4), "FOR1");
 });
