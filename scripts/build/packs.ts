@@ -43,7 +43,7 @@ function otpFolder({ erlangRoot }: Installation, name: string): string | undefin
 /** Gives a folder with our own applications, compiled, and the evaluator's boot script. */
 export function compileBeam(installation: Installation): Promise<string> {
   const sources = ["beam/mix.exs", "beam/lib", "beam/src", "beam/priv"];
-  const inputs = hashFiles(...sources, DEBUG_BACKEND, BOOT_WRITER);
+  const inputs = hashFiles(...sources, DEBUG_BACKEND, BOOT_WRITER, "scripts/build/packs.ts");
   return step("beam", [inputs, JSON.stringify(installation)], async (output) => {
     const env = { MIX_ENV: "prod" };
     await run("mix", ["compile", "--warnings-as-errors"], { cwd: join(root, "beam"), env });
