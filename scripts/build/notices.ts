@@ -13,7 +13,10 @@ Their compiled modules are unchanged, except that documentation and debug inform
 files of their own. The Apache License is among the texts below, and at
 https://www.apache.org/licenses/LICENSE-2.0.
 
-The Rust standard library. Copyright The Rust Project Developers. MIT or Apache-2.0.`;
+The Rust standard library. Copyright The Rust Project Developers. MIT or Apache-2.0.
+
+Character properties from the Unicode Character Database. Copyright Unicode, Inc. Licensed under the
+Unicode License v3, which is among the texts below.`;
 
 /** Where installations keep the notices that the Apache License asks us to pass on. */
 const INSTALLED_NOTICES = {

@@ -1,5 +1,7 @@
 //! The emoji properties of Unicode 16, as PCRE2 10.47 has them. `unicode-properties` lacks the first, and its table for
 //! the others is several times the size of these.
+//!
+//! The data is from the Unicode Character Database, © Unicode, Inc., under the Unicode License v3.
 
 /// The first code of each range, and the one after its last.
 pub struct Ranges(&'static [u32]);
