@@ -140,7 +140,7 @@ defmodule Beampad.ErlangCellTest do
       assert erlang("B = 1, ets:fun2ms(fun({A}) -> {A, B} end).").result =~
                "[{{'$1'},[],[{{'$1',{const,1}}}]}]"
 
-      assert erlang("qlc:e(qlc:q([X + B || X <- [1]])).").result == "[2]"
+      assert %{result: "[2]", printed: ""} = erlang("qlc:e(qlc:q([X + B || X <- [1]])).")
     end
 
     test "cannot export" do

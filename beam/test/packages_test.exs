@@ -13,6 +13,12 @@ defmodule Beampad.PackagesTest do
     assert elixir("Application.get_env(:provided, :key)").result == "1"
   end
 
+  test "Mix is started for a cell that asks it something" do
+    started = "List.keymember?(Application.started_applications(), :mix, 0)"
+    assert elixir("Mix.install([]); #{started}").result == "false"
+    assert elixir("Mix.env(:prod); Mix.env()").result == ":prod"
+  end
+
   test "it warns once about the rest, and later calls point to the warning" do
     report =
       elixir(

@@ -114,7 +114,8 @@ defmodule Beampad.Runtime do
   @impl GenServer
   def init(folder) do
     paths =
-      for app <- [:elixir, :logger, :ex_unit, :beampad], do: Application.app_dir(app, "ebin")
+      for app <- [:elixir, :logger, :ex_unit, :mix, :beampad],
+          do: Application.app_dir(app, "ebin")
 
     paths = Enum.map(paths, &Path.expand/1)
 

@@ -18,8 +18,15 @@ defmodule Beampad.ElixirCell.Tracer do
     # name of modules that they do not define.
     if env.module && (event == :start or Module.open?(env.module)), do: claim(event, env)
     event |> uses(env) |> Enum.each(&use_identifier/1)
+    start_mix(event)
     check_order(event, env)
   end
+
+  # The real `Mix.install` leaves Mix running. Ours does not, since few notebooks need its bytes.
+  defp start_mix({:remote_function, _, Mix, name, _}) when name != :install,
+    do: Application.ensure_all_started(:mix)
+
+  defp start_mix(_event), do: :ok
 
   defp claim(event, env) do
     with {:error, reason} <- Modules.claim(env.module) do

@@ -66,9 +66,21 @@ defmodule Beampad.ErlangCell.Expressions do
         Names.records(expressions, context) ++
         [{:function, anno, :"$body", 1, [{:clause, anno, head, [], expressions}]}]
 
-    Definitions.check(:erl_lint.module(forms, Diagnostics.file(), @lint_options))
+    forms
+    |> :erl_lint.module(Diagnostics.file(), @lint_options)
+    |> as_shell()
+    |> Definitions.check()
+
     expanded = :erl_expand_records.module(forms, [:strict_record_tests])
     {:function, _, _, _, [{:clause, _, _, _, body}]} = List.keyfind(expanded, :function, 0)
     body
   end
+
+  # `:erl_eval` translates a query itself, so it needs no header.
+  defp as_shell({:ok, warnings}) do
+    qlc? = &match?({_, :erl_lint, {:missing_qlc_hrl, _}}, &1)
+    {:ok, for({file, items} <- warnings, do: {file, Enum.reject(items, qlc?)})}
+  end
+
+  defp as_shell(errors), do: errors
 end
