@@ -72,6 +72,22 @@ test("stopping a loop or a receive keeps the servers linked to earlier cells", a
   assert.equal(await elixir("Agent.get(linked, & &1)"), ":alive");
 });
 
+test("stopping a cell ends the thousands of busy processes that it keeps starting", async () => {
+  const source = `Spin = fun S() -> erlang:yield(), S() end,
+    [spawn(Spin) || _ <- lists:seq(1, 2500)],
+    io:format("go"),
+    (fun F() -> spawn(Spin), erlang:yield(), F() end)().`;
+  let stops = 0;
+  const onOutput = () => void (stops++ === 0 && session.interrupt());
+  const { error, stdout } = await session.evaluate(source, { language: "erlang", onOutput });
+  assert.match(error ?? "", /stopped/);
+  assert.match(stdout, /kept all others waiting, so \d+ of this cell were ended/);
+  assert.equal(
+    await elixir("{length(Process.list()) < 200, Agent.get(agent, & &1)}"),
+    "{true, 21}",
+  );
+});
+
 for (const [what, source, cause] of [
   ["endless recursion", "(fun F(N) -> 1 + F(N + 1) end)(0).", /memory limit/],
   ["endless allocation", "(fun F(L) -> F([L | L]) end)([]).", /memory limit/],

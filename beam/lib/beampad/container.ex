@@ -61,11 +61,19 @@ defmodule Beampad.Container do
 
     Process.spawn(
       fn ->
+        suspend(pid)
         pid |> earlier_links() |> release(pid, server)
         :erlang.exit(pid, :kill)
       end,
       priority: :high
     )
+  end
+
+  # So that it starts nothing more while its links are being saved.
+  defp suspend(pid) do
+    :erlang.suspend_process(pid, [:asynchronous])
+  catch
+    :error, _gone_already -> false
   end
 
   defp earlier_links(pid) do

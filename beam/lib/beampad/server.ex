@@ -67,6 +67,11 @@ defmodule Beampad.Server do
 
   def handle_info({:DOWN, _ref, :process, pid, reason}, lanes) do
     make_room(lanes)
+
+    # Only now, or the stopped cell could start the bomb again.
+    if Enum.any?(:maps.values(lanes), &(&1.pid == pid and &1.stopping != false)),
+      do: ProcessLimit.relieve_queue(containers(lanes))
+
     {:noreply, update_lane_of(lanes, pid, &down(&1, &2, reason))}
   end
 
@@ -116,7 +121,8 @@ defmodule Beampad.Server do
     lanes
   end
 
-  defp make_room(lanes), do: ProcessLimit.relieve(for {_, lane} <- lanes, do: lane.pid)
+  defp make_room(lanes), do: ProcessLimit.relieve(containers(lanes))
+  defp containers(lanes), do: for(lane <- :maps.values(lanes), do: lane.pid)
 
   defp update_lane_of(lanes, pid, fun) do
     :maps.map(fn id, lane -> if lane.pid == pid, do: fun.(id, lane), else: lane end, lanes)

@@ -72,6 +72,10 @@ defmodule Beampad.IO.CellIO do
   @spec write(pid() | nil, :stderr | :log, binary()) :: :ok | :no_cell
   def write(leader, stream, text), do: call(leader, {:write, stream, text})
 
+  @doc "Prints to a cell's group leader as `:stderr`, without waiting for it."
+  @spec notify(pid(), binary()) :: :ok
+  def notify(leader, text), do: :gen_server.cast(leader, {:notify, text})
+
   @doc "Like `write/3`, for any output of the protocol."
   @spec show(pid(), map()) :: :ok | :no_cell
   def show(leader, output), do: call(leader, {:show, output})
@@ -131,6 +135,8 @@ defmodule Beampad.IO.CellIO do
   def handle_cast({:begin, language}, state) do
     {:noreply, %{state | running: true, binary: language == :elixir, flood: %Flood{}}}
   end
+
+  def handle_cast({:notify, text}, state), do: {:noreply, print(state, :stderr, text)}
 
   def handle_cast({:answer, prompt, text}, %{prompt: prompt} = state) do
     line = if text, do: :unicode.characters_to_list(text) ++ ~c"\n", else: []
