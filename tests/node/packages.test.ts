@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { Notebook, Session } from "../../pkg/index.js";
 import { mixPackage, TestRepository } from "../support/hex.ts";
-import { endless, report, shapes, sums, tiny } from "../support/packages.ts";
+import { endless, ordered, report, shapes, sums, tiny } from "../support/packages.ts";
 import { beampad, execute, temporaryFolder } from "../support/process.ts";
 
 const hex = await TestRepository.start([
@@ -91,6 +91,30 @@ test("another configuration compiles only the packages that it concerns, offline
   );
   assert.deepEqual(printed.match(/Compiling.*/g), ["Compiling shapes 1.0.0"]);
   assert.equal(await value(session, "Shapes.unit()"), '"km"');
+});
+
+test("a rebar3 package's first files, prod profile and lexer options are honoured", async (t) => {
+  await hex.publish(ordered);
+  const session = await start(t);
+  assert.doesNotMatch(await install(session, "[:ordered]"), /warning/);
+  const facts = "{:a_user.macros(), :a_lexer.own()}";
+  assert.equal(await value(session, facts), "{{:prod, :kept}, :template}");
+});
+
+test("a package that depends on our VegaLite gets table, as it does from Hex's", async (t) => {
+  const plots = mixPackage("plots", "1.0.0", {
+    dependencies: [{ package: "vega_lite", requirement: "~> 0.1" }],
+    code: "def table, do: unquote(:table.version())",
+  });
+  const own = await TestRepository.start([plots, tiny("table", "0.1.2")]);
+  t.after(() => own.close());
+  await install(await start(t, own.options), "[:kino, :vega_lite]");
+  assert.deepEqual(own.requests, []);
+  for (const options of [own.options, { ...own.options, mirrors: [] }]) {
+    const session = await start(t, options);
+    await install(session, "[:plots]");
+    assert.equal(await value(session, "{Plots.table(), :table.version()}"), '{"0.1.2", "0.1.2"}');
+  }
 });
 
 test("versions stay as they were until an update is forced", async (t) => {

@@ -58,6 +58,31 @@ total(Text) ->
   },
 };
 
+/** A rebar3 package that compiles only in the order, and with the profile, that it asks for. */
+export const ordered: TestRelease = {
+  name: "ordered",
+  version: "1.0.0",
+  files: {
+    "rebar.config": `{erl_first_files, ["src/z_helper.erl", "src/y_transform.erl"]}.
+{erl_opts, [{parse_transform, y_transform}, {d, 'PROFILE', default}, {d, 'KEPT', kept}]}.
+{yrl_opts, [verbose, warnings_as_errors]}.
+{xrl_opts, [{includefile, "lexer.hrl"}]}.
+{profiles, [{prod, [{erl_opts, [{d, 'PROFILE', prod}]}]}, {test, [{erl_opts, [{d, 'KEPT', no}]}]}]}.`,
+    "lexer.hrl": "##module\n-export([own/0]).\nown() -> template.\n",
+    "src/ordered.app.src": `{application, ordered, [{vsn, "1.0.0"}]}.`,
+    "src/a_lexer.xrl": "Definitions.\nRules.\na : skip_token.\nErlang code.\n",
+    "src/a_user.erl": "-module(a_user).\nmacros() -> {?PROFILE, ?KEPT}.\n",
+    "src/y_transform.erl": `-module(y_transform).
+-export([parse_transform/2]).
+parse_transform([File, Module | Rest], _) -> [File, Module, z_helper:export_all() | Rest].
+`,
+    "src/z_helper.erl": `-module(z_helper).
+-export([export_all/0]).
+export_all() -> {attribute, 1, compile, [export_all, nowarn_export_all]}.
+`,
+  },
+};
+
 /** Uses its dependencies while it compiles, one of which is our Kino and one optional. */
 export const report = mixPackage("report", "2.0.0", {
   dependencies: [

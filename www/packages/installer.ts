@@ -17,6 +17,7 @@ import { Mirrors } from "./hex/mirrors.ts";
 import { importKey } from "./hex/key.ts";
 import { Repository } from "./hex/repository.ts";
 import { hexSettings } from "./hex/settings.ts";
+import { withImpliedDependencies } from "./implied.ts";
 import { loadPins } from "./pins.ts";
 import { Unavailable } from "./release.ts";
 import type { Release } from "./release.ts";
@@ -143,7 +144,7 @@ export class Installer {
     const { dependencies, locked } = request;
     const provided = new Set(request.provided);
     const problem = { dependencies, locked, provided, pinned, loaded, local: this.#local };
-    return resolve({ ...problem, elixir: versions.elixir }, repository);
+    return resolve({ ...problem, elixir: versions.elixir }, withImpliedDependencies(repository));
   }
 }
 

@@ -5,67 +5,55 @@ defmodule Beampad.Packages.Builder.Rebar do
   """
 
   alias Beampad.Packages.Applications
+  alias Beampad.Packages.Builder.RebarConfig
 
   @spec compile(atom(), Path.t(), String.t(), keyword()) :: :ok | :error
   def compile(app, source, version, project) do
-    config = read_config(source)
-    options = config |> setting(:erl_opts, []) |> Enum.flat_map(&compiler_option/1)
-    folders = source_folders(config, options)
-    includes = for folder <- folders, do: {:i, to_charlist(folder)}
+    config = RebarConfig.read(source)
 
     project =
       project ++
-        [app: app, version: version, erlc_paths: folders, erlc_options: includes ++ options]
+        [
+          app: app,
+          version: version,
+          erlc_paths: config.folders,
+          erlc_options: config.erlang_options,
+          leex_options: config.leex_options,
+          yecc_options: config.yecc_options
+        ]
 
     Mix.Project.in_project(app, source, project, fn _module ->
       ebin = Path.join(Applications.compiled_folder(app), "ebin")
       Mix.Project.build_structure()
       Code.prepend_path(ebin)
 
-      if Enum.all?(~w(yecc leex erlang), &run_compiler/1),
-        do: write_resource(app, version, ebin),
-        else: :error
+      with :ok <- run_compiler("yecc"),
+           :ok <- run_compiler("leex"),
+           :ok <- compile_in_order(config.first_files, config.erlang_options, ebin),
+           :ok <- run_compiler("erlang"),
+           do: write_resource(app, version, ebin)
     end)
   end
 
-  defp run_compiler(name), do: not match?({:error, _}, Mix.Task.run("compile.#{name}"))
+  defp run_compiler(name) do
+    if match?({:error, _}, Mix.Task.run("compile.#{name}")), do: :error, else: :ok
+  end
 
-  defp setting(terms, key, default), do: :proplists.get_value(key, terms, default)
+  # Mix has no option for an order. It leaves these files alone afterwards, as they are up to date.
+  defp compile_in_order([], _options, _ebin), do: :ok
 
-  defp read_config(source) do
-    file = Path.join(source, "rebar.config")
-    written = with {:ok, terms} <- :file.consult(file), do: terms, else: (_none -> [])
-    script = to_charlist(file <> ".script")
+  defp compile_in_order([file | rest], options, ebin) do
+    as_mix_does = [:debug_info, :report, outdir: to_charlist(ebin), i: ~c"include"]
 
-    # A script that calls rebar3 itself fails here, and is nearly always about tests or plugins.
-    case File.cd!(source, fn -> :file.script(script, CONFIG: written, SCRIPT: script) end) do
-      {:ok, terms} when is_list(terms) -> terms
-      _none -> written
+    case :compile.file(file, Enum.filter(options, &available?/1) ++ as_mix_does) do
+      {:ok, _module} -> compile_in_order(rest, options, ebin)
+      :error -> :error
     end
   end
 
-  defp source_folders(config, options) do
-    for folder <- setting(config, :src_dirs, setting(options, :src_dirs, [~c"src"])) do
-      to_string(with {name, _options} <- folder, do: name)
-    end
-  end
-
-  defp compiler_option({:platform_define, pattern, name}) do
-    if on_platform?(pattern), do: [{:d, name}], else: []
-  end
-
-  defp compiler_option({:platform_define, pattern, name, value}) do
-    if on_platform?(pattern), do: [{:d, name, value}], else: []
-  end
-
-  defp compiler_option(:warnings_as_errors), do: []
-  defp compiler_option(option), do: [option]
-
-  defp on_platform?(pattern) do
-    bits = :erlang.system_info(:wordsize) * 8
-    platform = "#{System.otp_release()}.0-#{:erlang.system_info(:system_architecture)}-#{bits}"
-    :re.run(platform, pattern) != :nomatch
-  end
+  # A transform for the whole package may be one of the files that are still to come.
+  defp available?({:parse_transform, module}), do: Code.ensure_loaded?(module)
+  defp available?(_option), do: true
 
   defp write_resource(app, version, ebin) do
     case Path.wildcard("src/*.app.src") ++ Path.wildcard("ebin/*.app") do
