@@ -148,6 +148,14 @@ wasmTest("errors that come of running in a browser say so", async () => {
   assert.match(await failure(`System.cmd("ls", [])`), /no operating system programs/);
   assert.match(await failure("ssh:start().", "erlang"), /only by HTTP/);
   assert.match(await failure(":ssl.renegotiate(nil)"), /The browser does TLS/);
+  for (const source of [
+    "Node.set_cookie(:secret)",
+    "Node.set_cookie(:a@b, :secret)",
+    "Node.monitor(:a@b, true)",
+    ":erpc.call(:a@b, &node/0)",
+  ]) {
+    assert.match(await failure(source), /cannot connect to other nodes/);
+  }
   await elixir(':code.add_patha(~c"/tmp")');
   await elixir(`File.write!("/tmp/nif.erl", ~S|-module(nif). -on_load(load/0). load() -> erlang:load_nif("nif", 0).|)
     {:ok, :nif} = :compile.file(~c"/tmp/nif.erl", outdir: ~c"/tmp")`);

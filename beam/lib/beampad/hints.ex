@@ -6,6 +6,7 @@ defmodule Beampad.Hints do
   @network [:ftp, :odbc, :snmp, :ssh, :tftp]
 
   @no_nifs "Beampad runs in a browser, where native code (a NIF) cannot be loaded."
+  @no_nodes "Beampad runs in a browser, where the VM cannot connect to other nodes."
 
   @doc "The text to append to an error's message, which is empty for most."
   @spec for_error(term(), Exception.stacktrace()) :: String.t()
@@ -29,6 +30,10 @@ defmodule Beampad.Hints do
 
   defp browser_limit(:undef, [{module, _, _, _} | _]), do: if(loads_nif?(module), do: @no_nifs)
   defp browser_limit(:nif_not_loaded, _stacktrace), do: @no_nifs
+  defp browser_limit(:distribution_not_started, _stacktrace), do: @no_nodes
+  defp browser_limit(:notalive, [{:erlang, _, _, _} | _]), do: @no_nodes
+  defp browser_limit({:erpc, :noconnection}, _stacktrace), do: @no_nodes
+  defp browser_limit(:badarg, [{:erlang, :set_cookie, [:nonode@nohost, _], _} | _]), do: @no_nodes
   defp browser_limit({:notsup, _why}, _stacktrace), do: "Beampad runs in a browser."
   defp browser_limit({:badmatch, {:error, {:notsup, _}}}, _), do: "Beampad runs in a browser."
   defp browser_limit(_reason, _stacktrace), do: nil
