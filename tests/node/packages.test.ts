@@ -152,6 +152,20 @@ test("what cannot be had gives one warning with each reason, and the rest instal
   assert.match((await session.evaluate("Fast.go()")).error, /Fast may belong to fast,/);
 });
 
+test("a release that does not compile shows its error, and how to get an earlier one", async (t) => {
+  const newest = tiny("modern", "1.1.0");
+  const unused = Array.from({ length: 20 }, (_, index) => `f${index}() -> ok.`).join("\n");
+  newest.files["src/modern.erl"] = "-module(modern).\n-type t() :: from_the_future().\n";
+  for (const name of ["a", "z"]) newest.files[`src/${name}.erl`] = `-module(${name}).\n${unused}\n`;
+  await hex.publish(tiny("modern", "1.0.0"), newest);
+  const session = await start(t);
+  const printed = await install(session, "[:modern]");
+  assert.match(printed, /type from_the_future\(\) undefined/);
+  assert.doesNotMatch(printed, /is unused/);
+  await install(session, `[${printed.match(/list (\{.*\})\./)[1]}]`);
+  assert.equal(await value(session, ":modern.version()"), '"1.0.0"');
+});
+
 test("a conflict is an error that names both sides, and installs nothing", async (t) => {
   const session = await start(t);
   const { error } = await session.evaluate(`Mix.install([:report, {:shapes, "~> 2.0"}])`);

@@ -18,6 +18,9 @@ const RESULT_FILE = "/tmp/compiled.tar";
 const MOST_WORKERS = 4;
 const REPORTED_LINES = 30;
 
+/** With its excerpt. Other files are compiled after an error, and their warnings would bury it. */
+const ERLANG_WARNING = /^\S+ Warning: .*\n(?:%.*\n)*/gm;
+
 /** What `Beampad.Packages.Builder` reads. */
 export interface Job extends Pick<InstallRequest, "config" | "environment"> {
   app: string;
@@ -47,16 +50,20 @@ export async function workerCount(): Promise<number> {
   return Math.min(cores || 1, MOST_WORKERS);
 }
 
+function failureIn(printed: string): Unavailable {
+  const lines = withoutColours(printed).replace(ERLANG_WARNING, "").split("\n");
+  const shown = lines.filter((line) => line.trim() !== "").slice(-REPORTED_LINES);
+  return new Unavailable(shown.map((line) => `    ${line}`).join("\n"));
+}
+
 function evaluate(runtime: RuntimeClient, source: string, signal: AbortSignal): Promise<void> {
-  const ended = new AbortController();
+  let onAbort: () => void;
   return new Promise<void>((resolve, reject) => {
     let printed = "";
-    const fail = (error: string) => {
-      const lines = withoutColours(`${printed}\n${error}`).split("\n");
-      const shown = lines.filter((line) => line.trim() !== "").slice(-REPORTED_LINES);
-      reject(new Unavailable(shown.map((line) => `    ${line}`).join("\n")));
-    };
-    signal.addEventListener("abort", () => reject(signal.reason), { signal: ended.signal });
+    const fail = (error: string) => reject(failureIn(`${printed}\n${error}`));
+    onAbort = () => reject(signal.reason);
+    // Not with the option `signal`: Node 20 can forget to remove such a listener, and then warns.
+    signal.addEventListener("abort", onAbort);
     runtime.subscribe((event) => {
       if (event.type === "output" && event.output.type === "stream") printed += event.output.text;
       else if (event.type === "notice") printed += `${event.message}\n`;
@@ -68,7 +75,7 @@ function evaluate(runtime: RuntimeClient, source: string, signal: AbortSignal): 
       else if (event.type === "evaluated") resolve();
     });
     runtime.send({ type: "evaluate", cell: "build", language: "elixir", source });
-  }).finally(() => ended.abort());
+  }).finally(() => signal.removeEventListener("abort", onAbort));
 }
 
 export interface Build {

@@ -9,7 +9,7 @@ import { build } from "./builder.ts";
 import type { Job } from "./builder.ts";
 import { checksum } from "./bytes.ts";
 import type { PackageCache } from "./cache/cache.ts";
-import { Unavailable } from "./release.ts";
+import { describe, Unavailable } from "./release.ts";
 import type { Files, Release } from "./release.ts";
 import type { InstallRequest } from "./request.ts";
 import type { Choices } from "./solver.ts";
@@ -110,9 +110,8 @@ export class Compilation {
     const { startBuilder, onProgress, signal } = this.workshop;
     const source = await this.workshop.source(job.app, release);
     const dependencies = new Map(compiled.map(({ app, files }) => [app, files]));
-    const name = this.request.local.some(({ app }) => app === job.app)
-      ? job.app
-      : `${release.package} ${release.version}`;
+    const isLocal = this.request.local.some(({ app }) => app === job.app);
+    const name = isLocal ? job.app : describe(release);
 
     await this.#takeWorker();
     try {
@@ -121,7 +120,8 @@ export class Compilation {
       return await build(startBuilder(), { job, source, dependencies }, signal);
     } catch (error) {
       if (!(error instanceof Unavailable)) throw error;
-      throw new Unavailable(`${name} did not compile:\n${error.message}`);
+      const advice = isLocal ? "" : `\n    ${adviseEarlier(job.app, release)}`;
+      throw new Unavailable(`${name} did not compile:\n${error.message}${advice}`);
     } finally {
       this.#giveBackWorker();
     }
@@ -137,6 +137,12 @@ export class Compilation {
     if (next) next();
     else this.#freeWorkers++;
   }
+}
+
+/** No release says which OTP it needs, and some use more of Elixir than they say. */
+function adviseEarlier(app: string, { package: name, version }: Release): string {
+  const dependency = `{:${app}, "< ${version}"${name === app ? "" : `, hex: :${name}`}}`;
+  return `If it is too new for Elixir ${versions.elixir} or OTP ${versions.otp}, list ${dependency}.`;
 }
 
 function ifUnavailable(error: unknown): undefined {
