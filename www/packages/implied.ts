@@ -2,10 +2,8 @@
 // it, so a package that depends on one of them is given that dependency itself.
 
 import type { Catalogue } from "./candidates.ts";
-import { PUBLIC_REPOSITORY, Unavailable } from "./release.ts";
+import { BUILT_IN, PUBLIC_REPOSITORY, Unavailable } from "./release.ts";
 import type { Dependency, Release } from "./release.ts";
-
-const BUILT_IN = ["kino", "kino_vega_lite", "vega_lite"];
 
 const TABLE: Dependency = {
   app: "table",

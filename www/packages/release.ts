@@ -27,6 +27,9 @@ export interface Release {
 
 export const PUBLIC_REPOSITORY = "hexpm";
 
+/** Beampad has its own implementations of these packages. */
+export const BUILT_IN = ["kino", "kino_vega_lite", "vega_lite"];
+
 /** A package cannot be had. The message says why, and the other packages are still installed. */
 export class Unavailable extends Error {}
 

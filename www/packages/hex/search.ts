@@ -2,7 +2,7 @@
 
 import { versions } from "#packs";
 import { deviceCache } from "../cache/device.ts";
-import { isName, PUBLIC_REPOSITORY } from "../release.ts";
+import { BUILT_IN, isName, PUBLIC_REPOSITORY } from "../release.ts";
 import { resolve } from "../resolver.ts";
 import { isVersion } from "../version.ts";
 import { Mirrors } from "./mirrors.ts";
@@ -11,9 +11,6 @@ import { Repository } from "./repository.ts";
 import { hexSettings } from "./settings.ts";
 
 const SHOWN = 25;
-
-/** These are ours, and whatever version is asked for. */
-const BUILT_IN = ["kino", "kino_vega_lite", "vega_lite"];
 
 export interface Found {
   name: string;
